@@ -1,0 +1,1 @@
+"""The tables of block designs, and the methods that choose among them."""

@@ -1,0 +1,1 @@
+"""Rankings, comparisons, fronts and sweeps."""
