@@ -1,0 +1,88 @@
+"""Model files as TOML or JSON text."""
+
+import json
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from redopt.formats.files import PathLike, write_file
+from redopt.formats.mapping import to_mapping
+from redopt.model.errors import ModelError
+from redopt.model.model import Model
+
+
+def _parse_toml(text: str) -> Any:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ModelError("is nested too deeply") from None
+    except ValueError as error:
+        cause, _, place = str(error).partition(" (at ")
+        raise ModelError(f"not valid TOML: {cause}", place.rstrip(")")) from None
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise ModelError(f"not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise ModelError("is nested too deeply") from None
+    except ModelError:
+        raise
+    except ValueError:
+        raise ModelError("holds a number with too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ModelError(f"the key {key!r} is given twice in one object")
+        table[key] = value
+    return table
+
+
+PARSERS: dict[str, Callable[[str], Any]] = {".toml": _parse_toml, ".json": _parse_json}
+
+
+def with_line(error: ModelError, text: str) -> ModelError:
+    """Add the line at which the error's dotted place, or as much of it as can be followed, is written."""
+    steps = error.place.split(".") if error.place else []
+    if misspelt := re.match(r"unknown key '(\w+)'", error.cause):
+        steps.append(misspelt[1])
+    code = re.sub(r"(?m)^\s*#.*$", lambda comment: "\n" * comment[0].count("\n"), text)
+    position = None
+    for step in steps:
+        found = re.compile(rf"""(?<![\w-]){re.escape(step)}["']?[ \t]*[=.:\]]""").search(code, position or 0)
+        if not found:
+            break
+        position = found.start()
+    if position is not None:
+        line = code.count("\n", 0, position) + 1
+        error.place = f"line {line}, {error.place}" if error.place else f"line {line}"
+    return error
+
+
+def check_model_name(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in PARSERS:
+        raise ModelError("a model is saved as .toml or .json", source=str(path))
+    return suffix
+
+
+def model_text(model: Model, suffix: str = ".toml") -> str:
+    import tomli_w
+
+    mapping = to_mapping(model)
+    try:
+        return tomli_w.dumps(mapping) if suffix == ".toml" else json.dumps(mapping, indent=2, ensure_ascii=False) + "\n"
+    except TypeError:
+        raise ModelError("a scipy.stats distribution cannot be saved to a file; use one of the named laws") from None
+
+
+def save(model: Model, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write a model as TOML or JSON, whole, with any parts table folded in. Its own source needs `overwrite`."""
+    return write_file(path, model_text(model, check_model_name(path)), model.sources, overwrite)
