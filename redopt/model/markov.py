@@ -17,6 +17,10 @@ def _transition(value: Any) -> tuple[str, str, float]:
     return start, end, checks.at("rate", checks.not_negative, value[2])
 
 
+def check_transitions(value: Any) -> tuple[tuple[str, str, float], ...]:
+    return checks.at("transitions", lambda rows: checks.items(rows, _transition), value)
+
+
 @dataclass(frozen=True)
 class Markov:
     """Transitions (from, to, rate) between named states. The system has failed in the `down` ones."""
@@ -29,7 +33,7 @@ class Markov:
         self.__dict__.update(
             initial=checks.at("initial", checks.label, self.initial),
             down=checks.at("down", lambda states: checks.items(states, checks.label), self.down),
-            transitions=checks.at("transitions", lambda rows: checks.items(rows, _transition), self.transitions),
+            transitions=check_transitions(self.transitions),
         )
         states = self.states()
         if len(states) > caps.CHAIN_STATES:

@@ -1,0 +1,1 @@
+"""What one block achieves, for each kind of redundancy."""

@@ -1,0 +1,1 @@
+"""Markov chains, solved without subtraction so that tiny probabilities keep their digits."""

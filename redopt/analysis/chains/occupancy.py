@@ -1,0 +1,105 @@
+"""The mean time spent in each state of a chain that is left for good. Every long-run figure rests on this."""
+
+from typing import Any
+
+import numpy as np
+
+from redopt.analysis import progress
+from redopt.analysis.chains.chain import Unsolved
+from redopt.analysis.kernel import Kernel
+
+TOLERANCE = 1e-11
+_CHEAP_BAND_WORK = 3e8
+_BAND_WORK = 6e10
+_BAND_CELLS = 160_000_000
+_SWEEP_WORK = 2e10
+
+
+def occupancy(rates: Any, leak: Any, entry: Any, notes: list[str]) -> Any:
+    """Solve x (D - rates) = entry, where D holds each state's total rate of leaving: its row of `rates`, and `leak`."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    if not len(leak):
+        return np.zeros(0)
+    order = reverse_cuthill_mckee(rates)
+    banded = rates[order][:, order].tocoo()
+    width = int(np.abs(banded.row - banded.col).max(initial=0))
+    work = float(len(leak)) * width**2
+    fits = work <= _BAND_WORK and len(leak) * (2 * width + 1) <= _BAND_CELLS
+    if work > _CHEAP_BAND_WORK or not fits:
+        times = _by_sweeps(rates, leak, entry, work / 10 if fits else _SWEEP_WORK)
+        if times is not None:
+            notes.append(f"The chain was solved by iteration, to a proven relative error below {TOLERANCE:g}.")
+            return times
+        if not fits:
+            raise Unsolved("the chain is too densely connected to solve directly, and iteration did not settle")
+    times = np.empty(len(leak))
+    times[order] = _by_elimination(banded, width, leak[order], entry[order])
+    return times
+
+
+def _by_elimination(rates: Any, width: int, leak: Any, entry: Any) -> Any:
+    """State reduction after Grassmann, Taksar and Heyman: a pivot is a sum of rates, never a difference."""
+    count = len(leak)
+    band = np.zeros((count + 1) * (2 * width + 1))
+    # A square view in which only cells within the band are distinct, and only those are used.
+    matrix = np.lib.stride_tricks.as_strided(band[width:], (count, count), (16 * width, 8))
+    matrix[rates.row, rates.col] = rates.data
+    leaving = np.empty(count)
+    with np.errstate(all="ignore"):
+        for state in range(count - 1, -1, -1):
+            near = slice(max(0, state - width), state)
+            leaving[state] = matrix[state, near].sum() + leak[state]
+            onward, inward = matrix[state, near] / leaving[state], matrix[near, state]
+            matrix[near, near] += inward[:, None] * onward
+            leak[near] += inward * (leak[state] / leaving[state])
+            entry[near] += entry[state] * onward
+            if state % 4096 == 4095:
+                progress.say(f"Solving the chain: {count - state:,} of {count:,} states")
+        for state in range(count):
+            near = slice(max(0, state - width), state)
+            entry[state] = (entry[state] + entry[near] @ matrix[near, state]) / leaving[state]
+    if not np.isfinite(entry).all():
+        raise Unsolved("the chain's probabilities differ by more than a floating-point number can hold")
+    return entry
+
+
+def _sweep(starts: Any, sources: Any, rates: Any, leaving: Any, inflow: Any, gain: Any) -> None:
+    """One Gauss-Seidel pass over the last pass's gains; all terms are positive."""
+    for state in range(len(gain)):
+        total = inflow[state]
+        for at in range(starts[state], starts[state + 1]):
+            total += gain[sources[at]] * rates[at]
+        gain[state] = total / leaving[state]
+
+
+_SWEEP = Kernel(_sweep)
+
+
+def _by_sweeps(rates: Any, leak: Any, entry: Any, work: float) -> Any:
+    """Adds up the gains of successive passes. The least and greatest ratio of two passes bound all that is to come."""
+    from scipy.sparse.csgraph import dijkstra
+
+    order = np.argsort(dijkstra(rates, indices=np.flatnonzero(entry), unweighted=True, min_only=True), kind="stable")
+    rates = rates[order][:, order]
+    inward = rates.tocsc()
+    arrays = (inward.indptr.astype(np.int64), inward.indices.astype(np.int64), inward.data, rates.sum(1) + leak[order])
+    gain, nothing = np.zeros(len(leak)), np.zeros(len(leak))
+    _SWEEP(*arrays, entry[order], gain)
+    total = gain.copy()
+    for sweep in range(int(work / (rates.nnz + 10 * len(leak))) + 2):
+        before = gain.copy()
+        _SWEEP(*arrays, nothing, gain)
+        total += gain
+        live = np.maximum(gain, before) > 1e-280
+        with np.errstate(divide="ignore", over="ignore"):
+            ratios = gain[live] / before[live]
+        low, high = ratios.min(initial=1.0), ratios.max(initial=0.0) * (1 + 1e-15)
+        low = min(low, high)
+        if high < 1:
+            least, most = low / (1 - low), high / (1 - high)
+            if (gain[live] * (most - least) <= TOLERANCE * (total + gain * least)[live]).all():
+                return (total + gain * (least + most) / 2)[np.argsort(order)]
+        if sweep % 64 == 63:
+            progress.say(f"Solving the chain: pass {sweep + 1:,}")
+    return None

@@ -1,0 +1,1 @@
+"""From a structure to exact probabilities: gates, modules and decision diagrams."""
