@@ -10,7 +10,7 @@ from redopt.model.block import Block, as_block, stated
 from redopt.model.errors import ModelError, from_source, unknown
 from redopt.model.goal import Goal
 from redopt.model.markov import Markov
-from redopt.model.resolve import resolve
+from redopt.model.resolve import law_of, resolve
 from redopt.model.structure import Diagram, Structure
 from redopt.model.system import Design, System, is_chance
 
@@ -144,8 +144,8 @@ def checked_time(time: float | None) -> float | None:
     return None if time is None else checks.at("time", checks.not_negative, time)
 
 
-def with_design(model: Model, system: System, design: Design) -> Model:
-    """The model with a design installed."""
+def with_design(model: Model, system: System, design: Design, time: float | None) -> Model:
+    """The model with a design installed, and with `time` as its mission time."""
     blocks = {}
     for name, block in model.blocks.items():
         spec, (counts, standby) = system.specs[name], design[name]
@@ -157,7 +157,28 @@ def with_design(model: Model, system: System, design: Design) -> Model:
             changes["standby"] = (standby, *spec.modes)
         if max(counts) < sum(counts):
             changes["mixing"] = True
+        if sum(counts) > (model.defaults.max_units or sum(counts)) and not block.max_units:
+            changes["max_units"] = spec.max_units
         if spec.load_sharing:
             changes["rated_units"] = spec.load()
         blocks[name] = replace(block, **changes)
-    return replace(model, blocks=blocks, mission_time=system.mission_time)
+    changed = replace(model, blocks=blocks, mission_time=system.mission_time)
+    return at_mission_time(changed, time) if time else changed
+
+
+def at_mission_time(model: Model, time: float) -> Model:
+    """The same parts on another mission. Bare probabilities hold at the old one, so they become rates."""
+    old = model.mission_time
+    if old is None or old == time:
+        return replace(model, mission_time=time)
+
+    def timed(unit: Any) -> Any:
+        if getattr(unit, "options", None):
+            unit = replace(unit, options=[timed(part) for part in unit.options])
+        for key in ("reliability", "failure_probability"):
+            if (chance := getattr(unit, key)) is not None and 0 < chance < 1:
+                return replace(unit, **{key: None}, failure_rate=law_of(key, chance, old).constant_rate())
+        return unit
+
+    blocks = {name: timed(block) for name, block in model.blocks.items()}
+    return replace(model, blocks=blocks, defaults=timed(model.defaults), mission_time=time)

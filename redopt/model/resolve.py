@@ -125,7 +125,7 @@ def _option(name: str, layers: tuple[Mapping[str, Any], ...], mission_time: floa
     for layer in layers:
         if "uses" in layer:
             uses = {**layer["uses"], **uses} if uses else layer["uses"]
-    return Option(name, _law(*failure, mission_time), repair and _law(*repair, mission_time), uses)
+    return Option(name, law_of(*failure, mission_time), repair and law_of(*repair, mission_time), uses)
 
 
 def _first(layers: tuple[Mapping[str, Any], ...], keys: tuple[str, ...]) -> tuple[str, Any] | None:
@@ -136,7 +136,7 @@ def _first(layers: tuple[Mapping[str, Any], ...], keys: tuple[str, ...]) -> tupl
     return None
 
 
-def _law(key: str, value: Any, mission_time: float | None) -> Law:
+def law_of(key: str, value: Any, mission_time: float | None) -> Law:
     if key == "reliability":
         return Chance(value, checks.complement(value), mission_time or 1.0)
     if key == "failure_probability":

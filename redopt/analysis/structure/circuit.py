@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from redopt.analysis.kernel import Kernel
+from redopt.analysis.structure.bdd import Bdd
+from redopt.analysis.structure.logic import TRUE
 from redopt.model.laws import Curve
 
 _CELLS = 20_000_000
@@ -104,3 +106,16 @@ class Circuit:
     def fails(self, failed: Sequence[Any]) -> Any:
         """Whether the system has failed, for arrays that say which blocks have."""
         return self.chances([(1.0 - each, 1.0 * each) for each in failed])[1] > 0.5
+
+
+def rows_of(diagram: Bdd, tests: Any, first: int) -> tuple[Any, int]:
+    """A diagram's nodes as rows of a circuit that start at node `first`, and its root. `tests` are its variables."""
+    rows = np.stack([tests[diagram.level[1:]], diagram.low[1:], diagram.high[1:]], axis=1).astype(np.int32)
+    rows[:, 1:] += np.where(rows[:, 1:] > TRUE, 2 * first - 2, 0).astype(np.int32)
+    return rows, diagram.root + (2 * first - 2) * (diagram.root > TRUE)
+
+
+def circuit_of(diagram: Bdd) -> Circuit:
+    """The circuit whose blocks are the diagram's variables."""
+    count = len(diagram.variables)
+    return Circuit(count, *rows_of(diagram, 2 * np.arange(1, count + 1), count + 1))

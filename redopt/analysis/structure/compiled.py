@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from redopt.analysis.structure import bdd
-from redopt.analysis.structure.circuit import Circuit
+from redopt.analysis.structure.circuit import Circuit, rows_of
 from redopt.analysis.structure.logic import TRUE
 from redopt.analysis.structure.modules import modules_of, simplified
 from redopt.analysis.structure.translate import is_coherent, translate
@@ -64,7 +64,8 @@ class Compiled:
         if root <= TRUE or root >> 1 <= self.logic.count or (node is None and root >> 1 in leaves):
             variables = [root >> 1] if root > TRUE else []
             sign = (root & 1) ^ (root >> 1 in self.negated)
-            return bdd.Bdd(variables, np.array([1, 0]), np.zeros(2, int), np.array([0, 1]), 2 * len(variables) + sign)
+            level, low, high = np.array([[1, 0], [0, 0], [0, 1]])[:, : len(variables) + 1]
+            return bdd.Bdd(variables, level, low, high, 2 * len(variables) + sign)
         return bdd.build(self.logic, root, leaves, self.negated)
 
     @cached_property
@@ -81,9 +82,8 @@ class Compiled:
             if module.kind == "other":
                 diagram = self.diagram(node, self.modules)
                 tests = np.array([place[each] ^ (each in self.negated) for each in diagram.variables], np.int32)
-                rows = np.stack([tests[diagram.level[1:]], diagram.low[1:], diagram.high[1:]], axis=1)
-                rows[:, 1:] += np.where(rows[:, 1:] > TRUE, 2 * size - 2, 0)
-                place[node] = (diagram.root + (2 * size - 2) * (diagram.root > TRUE)) ^ (node in self.negated)
+                rows, root = rows_of(diagram, tests, size)
+                place[node] = root ^ (node in self.negated)
             else:
                 first, *rest = (place[ref >> 1] ^ (ref & 1) for ref in self.logic.nodes[node].inputs)
                 lows = [first, *range(2 * size, 2 * (size + len(rest) - 1), 2)]

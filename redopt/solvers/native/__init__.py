@@ -1,0 +1,1 @@
+"""Branch and bound over the decision diagram, for any coherent structure."""

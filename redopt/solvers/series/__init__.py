@@ -1,0 +1,1 @@
+"""Blocks in series: a multiple-choice knapsack in several resources."""
