@@ -243,7 +243,8 @@ def _greedy(diagram: Any, rows: Any, ends: Any, limits: Any, picks: Any) -> bool
                 for resource in range(resources):
                     added = rows[row, USE + resource] - rows[now, USE + resource]
                     weight += np.inf if added > left[resource] else max(added, 0.0) / max(left[resource], 0.5)
-                if (ratio := effect * (rows[now, Q] - rows[row, Q]) / weight) > greatest:
+                ratio = effect * (rows[now, Q] - rows[row, Q]) / weight
+                if ratio > greatest:
                     greatest, chosen, move = ratio, block, row
         if chosen < 0:
             return True

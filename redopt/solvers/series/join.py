@@ -69,7 +69,8 @@ def _tree(points: Any, prices: Any) -> tuple[Any, Any]:
         if 2 * node < size:
             widest, width = 0, boxes[node, 1, 0] - boxes[node, 0, 0]
             for line in range(2, lines):
-                if (own := prices[line - 2] * (boxes[node, 1, line] - boxes[node, 0, line])) > width:
+                own = prices[line - 2] * (boxes[node, 1, line] - boxes[node, 0, line])
+                if own > width:
                     widest, width = line, own
             _split(points, low, high, widest)
             spans[2 * node, 0], spans[2 * node + 1, 1] = low, high
