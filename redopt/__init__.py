@@ -3,3 +3,8 @@ from redopt.analysis.explain import explain
 from redopt.formats.load import load
 from redopt.model.errors import ModelError
 from redopt.solvers.optimize import optimize
+from redopt.tradeoffs.pareto import pareto
+from redopt.tradeoffs.rank import rank
+from redopt.tradeoffs.compare import compare
+from redopt.tradeoffs.sweep import sweep
+from redopt.analysis.simulation.simulate import simulate

@@ -18,3 +18,8 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _listeners.remove(listener)
+
+
+def silence() -> None:
+    """For a forked worker, which must not write over its parent's display."""
+    _listeners.clear()
