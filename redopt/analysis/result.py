@@ -56,10 +56,14 @@ def _html(rows: list[dict[str, Any]]) -> str:
 
 
 def plain(value: Any) -> Any:
+    if type(value) in (str, int):
+        return value
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, Result):
+        return value.to_dict()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, (list, tuple)) else value

@@ -1,7 +1,7 @@
 """The model: everything that a user says about a system."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -118,7 +118,10 @@ def command(function: Callable[Concatenate[Model, P], T]) -> Callable[Concatenat
         if not isinstance(model, Model):
             raise ModelError(f"expected a Model, not {checks.shown(model)}; pass it through redopt.load first")
         with from_source(model.sources[0] if model.sources else None):
-            return function(model, *args, **kwargs)
+            result = function(model, *args, **kwargs)
+        if is_dataclass(result):
+            result.__dict__["_sources"] = model.sources  # so that writing it out spares them
+        return result
 
     return call
 

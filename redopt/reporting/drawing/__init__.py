@@ -1,0 +1,1 @@
+"""Matplotlib figures. `redopt.figures` is their public face."""
