@@ -24,7 +24,8 @@ LABELS = {
     "point_unavailability": "Unavailability at the time",
     "readiness": "Operational readiness",
 }
-COMPLEMENTS = {"reliability": "unreliability", "availability": "unavailability", "point_availability": "point_unavailability"}
+_PAIRS = (("reliability", "unreliability"), ("availability", "unavailability"), ("point_availability", "point_unavailability"))
+COMPLEMENTS = dict(_PAIRS) | {bad: good for good, bad in _PAIRS}
 IN_TIME = ("mttf", "mean_up_time", "mean_down_time")
 PER_TIME = ("failure_density", "hazard")
 
@@ -69,7 +70,7 @@ def figure(figures: Mapping[str, Any], key: str, time_unit: str | None = None) -
     value = figures.get(key)
     if key in COMPLEMENTS or key == "readiness":
         return chance(value, figures.get(COMPLEMENTS.get(key, "")))
-    text = chance(value) if key in COMPLEMENTS.values() else number(value)
+    text = number(value)
     if value is None or not time_unit or math.isinf(value):
         return text
     return f"{text} {time_unit}" if key in IN_TIME else f"{text} /{time_unit}" if key in PER_TIME else text

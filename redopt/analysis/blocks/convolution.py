@@ -37,7 +37,8 @@ class _Grid:
         left = np.clip(np.floor(place), 0, len(self.logs) - 2).astype(np.int32)
         share = (logs - self.logs[left]) / (self.logs[left + 1] - self.logs[left])
         start = np.clip(left - _STENCIL // 2 + 1, 0, len(self.logs) - _STENCIL)
-        inside, offset = (share >= 0) & (share <= 1), place - start
+        past, offset = place > len(self.logs) - 1, place - start
+        inside = (place >= 0) & ~past
 
         def read(values: Any) -> Any:
             table = np.log(np.clip(values, math.exp(_FLOOR), 1e300))
@@ -47,7 +48,7 @@ class _Grid:
             # A polynomial would swing wildly beside a value that has underflowed, and outside the grid.
             smooth = np.convolve(table <= _FLOOR + 1, np.ones(_STENCIL), "valid")[start] == 0
             found = np.where(smooth & inside, curved, table[left] + share * (table[left + 1] - table[left]))
-            found = np.where(share > 1, np.minimum(found, table[-1]), found)
+            found = np.where(past, np.minimum(found, table[-1]), found)
             return np.where(found > _FLOOR + 1, np.exp(np.minimum(found, 700)), 0.0)
 
         return read

@@ -80,5 +80,5 @@ class Lives:
     def notes(self, time: float | None) -> list[str]:
         if not self.convolved:
             return []
-        error = max(1e-12, *(life.error(time) for life in self.convolved))
-        return [f"Warm or cold spares were evaluated by numerical convolution; estimated relative error {error:.0e}."]
+        error = 10.0 ** math.ceil(math.log10(max(1e-7, *(life.error(time) for life in self.convolved))))
+        return [f"Warm or cold spares were evaluated by numerical convolution; estimated relative error below {error:.0e}."]

@@ -145,7 +145,8 @@ def block_diagram(system: System, designs: dict[str, Design]) -> Figure:
     """One diagram for each titled design, one under the other. A long series wraps."""
     pen, y, wired = _Pen(), 0.1, is_drawable(system)
     laid = {title: _Builder(system, design).structure(None) for title, design in designs.items()}
-    width = max(_WIDTH, *(shape.width + 0.5 for shapes in laid.values() for shape in shapes))
+    longest = max(sum(shape.width for shape in shapes) + 0.6 for shapes in laid.values()) if wired else _WIDTH
+    width = max(4.3, min(_WIDTH, longest), *(shape.width + 0.5 for shapes in laid.values() for shape in shapes))
     for title, shapes in laid.items():
         if title:
             pen.text(0.1, y + 0.12, title, 10, ha="left", weight="bold", color=INK)

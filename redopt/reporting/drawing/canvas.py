@@ -1,6 +1,7 @@
 """What all figures share. They are made without pyplot, so they need no display and leave no global state."""
 
 import io
+import re
 import warnings
 from typing import Any
 
@@ -61,4 +62,5 @@ def as_svg(figure: Figure, salt: str) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(data, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     text = data.getvalue()
-    return text[text.index("<svg") :]
+    # Its style sheet would hold for the whole page.
+    return re.sub("<style.*?</style>", "", text[text.index("<svg") :], count=1, flags=re.S)

@@ -26,7 +26,7 @@ _FRONT_CELLS = 600_000
 _BEFORE_AND_AFTER = 30
 _RANKED = 10
 _INPUT_ROWS = 2000
-_SHOWN_KEYS = ("required", "min_units", "max_units", "dormant_factor", "switch", "common_cause", "crews", "restart_time")
+_SHOWN_KEYS = ("required", "max_units", "dormant_factor", "switch", "common_cause", "crews", "restart_time")
 _SHOWN_FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
 
 
@@ -170,6 +170,7 @@ class Content:
         rows = []
         for spec in system.specs.values():
             keys = [f"{key} {amount(value)}" for key in _SHOWN_KEYS if (value := getattr(spec, key)) not in (None, 0, 1) or (value == 1 and key in ("max_units", "crews"))]
+            keys += [f"min_units {spec.min_units}"] * (spec.min_units > spec.required)
             keys += [key for key in _SHOWN_FLAGS if getattr(spec, key)] + [" or ".join(spec.modes)] * (spec.modes != ("hot",))
             for index, (option, count) in enumerate(zip(spec.options, spec.installed.counts, strict=True)):
                 laws = [spec.diagram.text if spec.diagram else _law(option.life, FAILURE_KEYS), _law(option.repair, REPAIR_KEYS)]

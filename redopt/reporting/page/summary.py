@@ -21,7 +21,8 @@ def _count(number: int, noun: str) -> str:
 def _odds(q: float) -> str:
     if not q or q >= 0.01:
         return f"{100 * q:.3g}%" if q < 0.99 or q == 1 else "over 99%"
-    return f"1 in {float(f'{1 / q:.3g}'):,.0f}" if q > 1e-12 else number(q, 3)
+    odds = f"1 in {float(f'{1 / q:.3g}'):,.0f}" if q > 1e-12 else number(q, 3)
+    return f"{100 * q:.2g}% ({odds})" if q > 1e-5 else odds
 
 
 def _mission(model: Model, time: float | None) -> str:

@@ -17,6 +17,7 @@ from redopt.reporting.terminal.layout import line, table
 from redopt.reporting.wording import amount, chance, figure, gain, number
 
 _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold red"}
+_JOINED_STEPS = ("start", "add", "gap", "stage")  # these share a table
 _FRONT_ROWS = 30
 _PIPE_WIDTH = 140
 
@@ -61,7 +62,7 @@ def _optimum(best: Any, model: Model) -> list[Any]:
         pieces += layout.resources(best.resources, best.limits)
         buys = [_next_unit(name, entry) for name, entry in best.next_unit.items() if "after" in entry]
         pieces += [line(""), *map(line, buys)] * bool(buys)
-    for step, group in groupby(best.steps or [], lambda row: row["step"] if row["step"] not in ("start", "gap", "stage") else ""):
+    for step, group in groupby(best.steps or [], lambda row: row["step"] * (row["step"] not in _JOINED_STEPS)):
         pieces += layout.records([{key: value for key, value in row.items() if key != "step" or not step} for row in group])
     if best.methods:
         pieces += layout.records([{key: value for key, value in row.items() if key != "why"} for row in best.methods], 2)

@@ -18,6 +18,8 @@ Q, P, LOG_Q, LOG_P, USE = 0, 1, 2, 3, 4
 DEPTH, NODES, BEST, CUTOFF, ENOUGH, WORK = 0, 1, 2, 3, 4, 5
 SMALLEST = 1e-295
 _TIE = 5e-13
+# These, and the weights in the steps and the branching rule, were tuned on grids. They decide speed, never the answer.
+_STEPS, _ROOT_STEPS, _PACE = 4, 30, 0.16
 
 
 def _failure(diagram: Any, chance: Any, below: Any) -> float:
@@ -83,7 +85,40 @@ def _trim(rows: Any, limits: Any, alive: Any, ends: Any, reduced: Any, spare: fl
     return True
 
 
-def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: Any, work: float, tune: Any) -> None:
+def _branch(rows: Any, stack: Any, depth: int, share: Any, spread: Any) -> None:
+    """Split the rows, by q, of the block at whose reference the bound loses most."""
+    all_alive, all_ends, all_points = stack
+    alive, ends, point, count = all_alive[depth], all_ends[depth], all_points[depth], len(share)
+    chosen, greatest, start = 0, -1.0, 0
+    for block in range(count):
+        if ends[block] - start > 1:
+            first, last = alive[start], alive[ends[block] - 1]
+            error = math.log(max(-math.expm1(point[block]), SMALLEST)) - point[count + block]
+            score = share[block, 1] * (max(error, 0.0) + 0.03 * (rows[first, LOG_P] - rows[last, LOG_P]))
+            score += 0.36 * share[block, 0] * math.sqrt(spread[block]) + 1e-6 * share[block, 0]
+            if score > greatest:
+                chosen, greatest = block, score
+        start = ends[block]
+    start, end = ends[chosen - 1] if chosen else 0, ends[chosen]
+    middle = 0.7 * point[chosen] + 0.3 * math.log((rows[alive[start], Q] + rows[alive[end - 1], Q]) / 2 + SMALLEST)
+    cut = start + 1
+    while cut < end - 1 and rows[alive[cut], LOG_Q] <= middle:
+        cut += 1
+    # The half that holds the reference goes on top, to be searched first.
+    better_on_top = point[chosen] < (rows[alive[cut - 1], LOG_Q] + rows[alive[cut], LOG_Q]) / 2
+    for at in range(len(point)):
+        all_points[depth + 1, at] = point[at]
+    for level in (depth + 1, depth):
+        low, high = (cut, end) if (level > depth) == better_on_top else (start, cut)
+        for at in range(low):
+            all_alive[level, at] = alive[at]
+        for at in range(high, ends[count - 1]):
+            all_alive[level, at - high + low] = alive[at]
+        for block in range(count):
+            all_ends[level, block] = ends[block] - (high - low) * (block >= chosen)
+
+
+def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: Any, work: float) -> None:
     """Depth first, until the stack is empty or full, a design is good enough, or the work is done.
 
     A node of the stack is its rows still alive, where each block's end, and its reference, multipliers and bound.
@@ -92,7 +127,7 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
     count, resources = len(best), len(limits)
     below, above = np.empty(len(diagram)), np.empty(len(diagram))
     chance, share, least = np.empty((count, 2)), np.zeros((count, 2)), np.empty((count, resources))
-    reduced, picks, picked = np.zeros(len(rows)), np.empty(count, np.int64), np.empty(count, np.int64)
+    reduced, picks = np.zeros(len(rows)), np.empty(count, np.int64)
     room, excess, drift = np.empty(resources), np.empty(resources), np.empty(resources)
     spread = np.empty(count)
     while 0 < state[DEPTH] < len(all_ends) and state[WORK] < work and state[BEST] > state[ENOUGH]:
@@ -107,7 +142,7 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
             drift[resource] = 0.0
         for block in range(count):
             spread[block] = 0.0
-        steps = int(tune[0]) if point[-1] > -np.inf else int(tune[1])
+        steps = _STEPS if point[-1] > -np.inf else _ROOT_STEPS
         own = -np.inf
         for step in range(steps):
             if not open_node or ends[count - 1] == count:
@@ -159,21 +194,22 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
             point[-1] = max(point[-1], bound)
             own = max(own, bound)
             open_node = point[-1] < target
-            if open_node and (step % int(tune[7]) == 0 or step == steps - 1):
+            if open_node:
                 open_node = _trim(rows, limits, alive, ends, reduced, target - bound + 1e-13, least, room)
-            pace = tune[2] / (1 + tune[3] * step)
+            pace = _PACE / (1 + step / 3)
             for block in range(count):
                 move = rows[picks[block], LOG_Q] - point[block]
                 spread[block] += pace * (move * move - spread[block])
                 point[block] += pace * move
                 point[count + block] += pace * (rows[picks[block], LOG_P] - point[count + block])
-            size = 1e-300
+            # A damped subgradient step on the multipliers, sized by the distance to the target (Polyak).
+            size = 0.28
             for resource in range(resources):
                 unit = max(room[resource], 1.0)
                 slope = excess[resource] / unit if prices[resource] > 0 or excess[resource] > 0 else 0.0
-                drift[resource] = tune[5] * drift[resource] + slope
+                drift[resource] = 0.3 * drift[resource] + slope
                 size += drift[resource] ** 2
-            size = tune[4] * min(target - bound, own - bound + tune[6]) / (size + tune[10]) / (1 + tune[11] * step)
+            size = 0.63 * min(target - bound, own - bound + 0.34) / size
             for resource in range(resources):
                 prices[resource] = max(0.0, prices[resource] + size * drift[resource] / max(room[resource], 1.0))
         if not open_node:
@@ -181,36 +217,10 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
         if ends[count - 1] == count:
             if _trim(rows, limits, alive, ends, reduced, np.inf, least, room):
                 for block in range(count):
-                    picked[block] = alive[block]
-                _try(diagram, rows, picked, chance, below, state, best)
+                    picks[block] = alive[block]
+                _try(diagram, rows, picks, chance, below, state, best)
             continue
-        chosen, greatest, start = 0, -1.0, 0
-        for block in range(count):
-            if ends[block] - start > 1:
-                first, last = alive[start], alive[ends[block] - 1]
-                error = math.log(max(-math.expm1(point[block]), SMALLEST)) - point[count + block]
-                score = share[block, 1] * (max(error, 0.0) + tune[8] * (rows[first, LOG_P] - rows[last, LOG_P]))
-                score += tune[9] * share[block, 0] * math.sqrt(spread[block]) + 1e-6 * share[block, 0]
-                if score > greatest:
-                    chosen, greatest = block, score
-            start = ends[block]
-        start, end = ends[chosen - 1] if chosen else 0, ends[chosen]
-        middle = tune[12] * point[chosen] + (1 - tune[12]) * math.log((rows[alive[start], Q] + rows[alive[end - 1], Q]) / 2 + SMALLEST)
-        cut = start + 1
-        while cut < end - 1 and rows[alive[cut], LOG_Q] <= middle:
-            cut += 1
-        # The half that holds the reference goes on top, to be searched first.
-        better_on_top = point[chosen] < (rows[alive[cut - 1], LOG_Q] + rows[alive[cut], LOG_Q]) / 2
-        for at in range(len(point)):
-            all_points[depth + 1, at] = point[at]
-        for level in (depth + 1, depth):
-            low, high = (cut, end) if (level > depth) == better_on_top else (start, cut)
-            for at in range(low):
-                all_alive[level, at] = alive[at]
-            for at in range(high, ends[count - 1]):
-                all_alive[level, at - high + low] = alive[at]
-            for block in range(count):
-                all_ends[level, block] = ends[block] - (high - low) * (block >= chosen)
+        _branch(rows, stack, depth, share, spread)
         state[DEPTH] = depth + 2
 
 
@@ -256,5 +266,4 @@ def _greedy(diagram: Any, rows: Any, ends: Any, limits: Any, picks: Any) -> bool
 
 FAILURE = Kernel(_failure, patience=300_000)
 GREEDY = Kernel(_greedy, _failure, _shares, patience=100_000)
-SEARCH = Kernel(_search, _failure, _shares, _try, _trim, patience=500_000)
-TUNE = np.array([10, 60, 0.3, 0.1, 0.5, 0.5, 0.3, 1, 0.1, 0.02, 0.05, 0.0, 0.5])
+SEARCH = Kernel(_search, _failure, _shares, _try, _trim, _branch, patience=500_000)

@@ -40,7 +40,7 @@ class Layout:
         leaf = [[0, diagram.root, diagram.root]] * (diagram.root < 2)
         self.diagram = np.array([[0, 0, 0], [0, 1, 1], *leaf], np.uint32)
         self.diagram = np.concatenate([self.diagram, inner.astype(np.uint32)])
-        self.node_work = 10.0 * (2 * len(self.diagram) + 20 * len(sizes)) + 3 * len(self.rows)
+        self.node_work = 4.0 * (2 * len(self.diagram) + 20 * len(sizes)) + 3 * len(self.rows)
 
     def finite(self, limits: Any) -> Any:
         return np.minimum(limits, self._most)

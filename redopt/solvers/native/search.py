@@ -9,13 +9,13 @@ import numpy as np
 
 from redopt.analysis import progress
 from redopt.solvers.clock import Clock
-from redopt.solvers.native import kernel
 from redopt.solvers.native.kernel import BEST, CUTOFF, DEPTH, ENOUGH, LOG_Q, NODES, SEARCH, SMALLEST, USE, WORK, Q
 from redopt.solvers.native.layout import Layout
 
 _SLICE = 4e6
 _FIRST_TRY = 6e7
 _NEIGHBOURHOOD_WORK = 3e6
+_ROUND_GROWTH = 1.3
 _THREADS = min(os.cpu_count() or 1, 2)
 
 
@@ -51,9 +51,9 @@ class _Walker:
                 self.load(self.nodes())
             arguments = (self.layout.diagram, self.layout.rows, self.limits, self.stack, self.state, self.best)
             if SEARCH.interprets(20 * self.layout.node_work):
-                SEARCH.plain(*arguments, min(work, self.state[WORK] + 20 * self.layout.node_work), kernel.TUNE)
+                SEARCH.plain(*arguments, min(work, self.state[WORK] + 20 * self.layout.node_work))
             else:
-                SEARCH(*arguments, float(work), kernel.TUNE)
+                SEARCH(*arguments, float(work))
         return float(self.state[WORK])
 
 
@@ -64,6 +64,7 @@ class Search:
         self.layout, self.limits, self.clock = layout, layout.finite(limits), clock
         self.best: Any = None
         self.value, self.bound, self.nodes = cutoff, -math.inf, 0
+        self.work = 0.0
         self.enough = max(enough, math.log(SMALLEST))
         self.history: list[tuple[int, float, float]] = []
         self._walkers = [_Walker(layout, self.limits)]
@@ -82,17 +83,31 @@ class Search:
         root = self._node(rows)
         if self._explore([root], math.inf, _FIRST_TRY + 300 * self.layout.node_work, True):
             return True
-        # Too hard for one pass. Prove ever higher cutoffs, so that the bound rises whenever the search is stopped.
-        step, work = 0.15 * min(self.value - self.bound, 2.0), 0.0
         self._improve(4 * _FIRST_TRY)
+        return self._deepen(root)
+
+    def _deepen(self, root: tuple[Any, ...]) -> bool:
+        """Prove ever higher cutoffs, so that the bound is good whenever the search is stopped."""
+        start = max(self.bound, self.value - 30)
+        step, growth, work, seconds = (self.value - start) / 4, 0.0, 0.0, 0.0
         while not self.clock.is_out():
-            cutoff = math.inf if self.bound + 1.6 * step >= self.value else max(self.bound, math.log(SMALLEST)) + step
-            before, earlier = self.nodes, work
-            if self._explore([root], cutoff, math.inf, True) and self.bound >= self.value:
+            if growth:
+                # Each round should cost a few times the last; and the last that time allows should just fit.
+                spare = math.log(0.75 * self.clock.left() / seconds + 1e-9)
+                step = min(2 * step, max(spare if spare < 2.4 else _ROUND_GROWTH, 0.05) / growth)
+            step = step if work > _FIRST_TRY else min(step, (self.value - start) / 3)
+            cutoff = math.inf if start + 1.4 * step >= self.value else start + step
+            before, began = self.work, self.clock.elapsed()
+            finished = self._explore([root], cutoff, max(40 * work, 5 * _FIRST_TRY), True)
+            if finished and (self.bound >= self.value or self.value <= self.enough):
                 return True
-            work = self.nodes - before
-            step *= min(max(math.log(2.5) / math.log(max(work / earlier, 1.1)), 0.5), 2) if earlier else 1
-            self._improve(0.15 * work * self.layout.node_work)
+            spent = self.work - before + 1
+            if not finished:
+                step, growth, work = step / 2, 0.0, max(2 * work, spent / 20)
+                continue
+            growth = max(math.log(spent / work), 0.1) / step if work else 0.0
+            start, work, seconds = cutoff, spent, self.clock.elapsed() - began + 1e-9
+            self._improve(0.1 * work)
         return False
 
     def _node(self, alive: Any) -> tuple[Any, ...]:
@@ -119,6 +134,7 @@ class Search:
                     if walker.state[BEST] < self.value:
                         self.best, self.value = walker.best.copy(), float(walker.state[BEST])
                         self.history.append((self.nodes, self.value, self.bound))
+                self.work += done
                 work = 0 if self.clock.is_out(done) else work - done
                 if work > 0 and any(walker.depth > 1 for walker in walkers):
                     self._share()
@@ -147,9 +163,9 @@ class Search:
         self._random = self._random or np.random.default_rng(0)
         portion = max(_NEIGHBOURHOOD_WORK, 100 * layout.node_work)
         size = 6.0
-        for _ in range(int(work / portion)):
-            if self.best is None or self.clock.is_out() or self.value <= self.enough:
-                return
+        until = self.work + work
+        while self.work < until and self.best is not None and self.value > self.enough and not self.clock.is_out():
+            self.work += portion / 20
             # Blocks that hold spares, or that matter, are the likelier to be freed.
             pull = layout.rows[layout.ends - 1, Q] / np.maximum(layout.rows[self.best, Q], SMALLEST)
             free = np.zeros(count, bool)
@@ -157,4 +173,4 @@ class Search:
             alive = free[layout.block_of]
             alive[self.best] = True
             finished = self._explore([self._node(np.flatnonzero(alive))], math.inf, portion, False)
-            size = max(3, size + (0.5 if finished else -1))
+            size = min(max(3, size + (0.5 if finished else -1)), count)

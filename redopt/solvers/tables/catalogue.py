@@ -20,6 +20,7 @@ from redopt.solvers.tables.table import BEYOND, Table, decoded, stacked
 
 _FIRST_DEPTH = 8
 _FIRST_DEPTH_INSIDE = 3
+_FULL_DEPTH = 100
 _SHARED_SHAPE_ROWS = 2000
 
 
@@ -79,7 +80,8 @@ class Catalogue:
             return _FIRST_DEPTH_INSIDE
         spares = self._most_units(spec) - fewest_units(spec)
         # Off a series, the best design often piles its spares on a few blocks, so a short table would not do.
-        deep = not self.problem.structure.in_series and is_plain(spec, self.problem) and spares <= 4 * _FIRST_DEPTH
+        deep = not self.problem.structure.in_series and is_plain(spec, self.problem)
+        deep = deep and spares <= (_FULL_DEPTH if spec.required == 1 or not mixes(spec) else 2 * _FIRST_DEPTH)
         return max(int(spares), 0) if deep else _FIRST_DEPTH
 
     def _check_bounded(self, spec: Spec) -> None:
