@@ -1,0 +1,68 @@
+"""What the benchmarks share: timing, the folder of published test problems, and the peers' form of a model."""
+
+import json
+import math
+import os
+import resource
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import redopt
+
+DATA = Path(os.environ.get("REDOPT_DATA", Path(__file__).resolve().parents[3] / "shared"))
+
+
+def timed(work, repeats=1):
+    """The least time that the work takes, and its result."""
+    least = math.inf
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        least = min(least, time.perf_counter() - start)
+    return least, result
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def versions(*packages):
+    print(f"Python {sys.version.split()[0]},", ", ".join(f"{name} {version(name)}" for name in ("redopt", *packages)))
+
+
+def data(name):
+    if not (DATA / name).exists():
+        sys.exit(f"This benchmark needs {name}; set REDOPT_DATA to the folder that holds it.")
+    return DATA / name
+
+
+def cases(name):
+    return [json.loads(line) for line in data(f"reference/{name}.jsonl").read_text().splitlines()]
+
+
+def families():
+    sys.path.insert(0, str(data("tools/scale_models.py").parent))
+    import scale_models
+
+    return scale_models
+
+
+def for_repyability(model, edges=None):
+    """Its diagram, in series unless `edges` are given, and its options."""
+    from repyability import ComponentOption, NonRepairableRBD
+    from surpyval import FixedEventProbability
+
+    options = {
+        name: [ComponentOption(part.name, FixedEventProbability.from_params(1 - part.reliability), dict(part.uses)) for part in block.options]
+        for name, block in model.blocks.items()
+    }
+    chain = ["in", *options, "out"]
+    first = {name: FixedEventProbability.from_params(1 - block.options[0].reliability) for name, block in model.blocks.items()}
+    edges, repeats = edges or (list(zip(chain, chain[1:], strict=False)), {})
+    return NonRepairableRBD(edges, first | repeats), options
+
+
+def fyffe():
+    return redopt.load(redopt.examples()["fyffe"])
