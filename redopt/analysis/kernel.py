@@ -57,7 +57,9 @@ class Kernel:
 
         options: dict[str, Any] = {"error_model": "numpy"}
         for helper in set(self._helpers) - Kernel._registered:
-            register_jitable(**options)(helper)
+            # Counting references to arrays costs more than a helper's own work, and is needed only where they are made.
+            allocates = bool({"zeros", "empty"} & set(helper.__code__.co_names))
+            register_jitable(**options, _nrt=allocates, forceinline=True)(helper)
             Kernel._registered.add(helper)
         try:
             compiled = numba.njit(self.plain, cache=True, nogil=True, **options)

@@ -13,7 +13,7 @@ from redopt.analysis.kernel import Kernel
 # Columns of `units`, and of `groups`. A group of parts has the units FIRST to END. Each group and each copy of a
 # sub-diagram is a member of its PARENT; a copy, like the system itself, has a diagram at ROOT.
 GROUP, LIFE, REPAIR = 0, 1, 2
-FIRST, END, REQUIRED, CREWS, STOPS, PARENT, ROOT, RESTART = range(8)
+FIRST, END, REQUIRED, CREWS, STOPS, PARENT, ROOT, RESTART, INDEPENDENT = range(9)
 AGEING, LOAD = 0, 1
 # What a unit is doing, and the columns of the state of units and of groups.
 WORKING, WAITING, IN_REPAIR, IN_QUEUE = range(4)
@@ -78,6 +78,31 @@ def _nearest_repair(state: Any, first: int, end: int) -> int:
     return nearest
 
 
+def _step(plant: Any, world: Any, group: int, event: int, now: float, pools: Any, used: Any) -> None:
+    """A failure, a repair or a restart, in a group whose units affect each other."""
+    units, groups, rates, _, _ = plant
+    state, status, due, _ = world
+    first, end, restart = groups[group, FIRST], groups[group, END], len(units) + group
+    event = _nearest_repair(state, first, end) if event == restart else event
+    if state[event, DOING] == IN_REPAIR:
+        state[event, DOING], state[event, PACE], state[event, SINCE] = WAITING, 0.0, now
+        state[event, LEFT], due[event] = _draw(pools, used, units[event, LIFE]), np.inf
+        status[group, FAILED] -= 1
+        status[group, BUSY] -= 1
+    else:
+        state[event, DOING], state[event, SINCE], due[event] = IN_QUEUE, now, np.inf
+        status[group, FAILED] += 1
+    _crews(units, groups, group, state, status, due, now, pools, used)
+    _arrange(groups, rates, group, state, status, due, now)
+    if groups[group, RESTART] != -1:
+        # Just past the threshold it is the restart, and no ordinary repair, that brings a unit back.
+        restarting = status[group, FAILED] == end - first - groups[group, REQUIRED] + 1
+        due[restart] = now + _draw(pools, used, groups[group, RESTART]) if restarting else np.inf
+        for unit in range(first, end):
+            if state[unit, DOING] == IN_REPAIR:
+                _set_pace(state, due, unit, 0.0 if restarting else 1.0, now)
+
+
 def _is_down(groups: Any, nodes: Any, status: Any, group: int) -> bool:
     ref = groups[group, ROOT]
     if ref < 0:
@@ -93,6 +118,7 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
     state, status, due, clock = world
     top, count = len(groups) - 1, len(units)
     now, run = clock[NOW], int(clock[RUN])
+    watched = count if groups[:, RESTART].max() < 0 else len(due)
     safe = 0  # draws that every pool can still give
     while run < len(records) and clock[EVENTS] < most:
         if safe <= 0:
@@ -111,10 +137,10 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
                 if groups[group, END] <= count:
                     _arrange(groups, rates, group, state, status, due, now)
                 status[group, DOWN] = _is_down(groups, nodes, status, group)
-        event, moment = 0, np.inf
-        for index in range(len(due)):
-            if due[index] < moment:
-                event, moment = index, due[index]
+        event, moment = 0, due[0]
+        for index in range(1, watched):
+            sooner = due[index] < moment
+            event, moment = index if sooner else event, due[index] if sooner else moment
         end = length * (run + 1) if mode == 2 else length
         if status[top, DOWN]:
             records[run, FIRST_FAILURE] = min(records[run, FIRST_FAILURE], now)
@@ -126,26 +152,13 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
         now = moment
         clock[EVENTS] += 1
         group = units[event, GROUP] if event < count else event - count
-        first, last = groups[group, FIRST], groups[group, END]
-        if event >= count:
-            event = _nearest_repair(state, first, last)
-        if state[event, DOING] == IN_REPAIR:
-            state[event, DOING], state[event, PACE], state[event, SINCE] = WAITING, 0.0, now
-            state[event, LEFT], due[event] = _draw(pools, used, units[event, LIFE]), np.inf
-            status[group, FAILED] -= 1
-            status[group, BUSY] -= 1
+        if groups[group, INDEPENDENT]:
+            failing = int(state[event, DOING] == WORKING)
+            state[event, DOING] = IN_REPAIR * failing
+            status[group, FAILED] += 2 * failing - 1
+            due[event] = now + _draw(pools, used, units[event, LIFE + failing])
         else:
-            state[event, DOING], state[event, SINCE], due[event] = IN_QUEUE, now, np.inf
-            status[group, FAILED] += 1
-        _crews(units, groups, group, state, status, due, now, pools, used)
-        _arrange(groups, rates, group, state, status, due, now)
-        if groups[group, RESTART] != -1:
-            # Just past the threshold it is the restart, and no ordinary repair, that brings a unit back.
-            restarting = status[group, FAILED] == last - first - groups[group, REQUIRED] + 1
-            due[count + group] = now + _draw(pools, used, groups[group, RESTART]) if restarting else np.inf
-            for unit in range(first, last):
-                if state[unit, DOING] == IN_REPAIR:
-                    _set_pace(state, due, unit, 0.0 if restarting else 1.0, now)
+            _step(plant, world, group, event, now, pools, used)
         while group >= 0:
             down = _is_down(groups, nodes, status, group)
             if down == status[group, DOWN]:
@@ -159,4 +172,4 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
     clock[NOW], clock[RUN] = now, run
 
 
-RUN_EVENTS = Kernel(_run, _draw, _set_pace, _arrange, _crews, _nearest_repair, _is_down, patience=15_000)
+RUN_EVENTS = Kernel(_run, _draw, _set_pace, _arrange, _crews, _nearest_repair, _step, _is_down, patience=15_000)

@@ -11,7 +11,7 @@ from redopt.analysis.simulation.events import EVENTS, FIRST_FAILURE, RUN, RUN_EV
 from redopt.analysis.simulation.lifetimes import Sampler
 from redopt.analysis.simulation.plant import Assembly, Group
 from redopt.model.laws import Exponential
-from redopt.model.system import Option
+from redopt.model.system import Choice, Option
 
 MISSIONS, UNTIL_FAILURE, STRETCHES = 0, 1, 2
 _NONE, _NEVER = -1, -2
@@ -46,7 +46,7 @@ class Layout:
 
     def _add(self, members: list[int], rates: tuple[float, float] = (1.0, 0.0), **keys: int) -> int:
         row = {"first": _NO_UNITS, "end": _NO_UNITS + len(members), "required": 1, "crews": 0, "stops": 0}
-        row |= {"parent": _NONE, "root": _NONE, "restart": _NONE}
+        row |= {"parent": _NONE, "root": _NONE, "restart": _NONE, "independent": 0}
         for member in members:
             self._groups[member][events.PARENT] = len(self._groups)
         self._groups.append(list((row | keys).values()))
@@ -65,7 +65,7 @@ class Layout:
         spec, first = group.spec, len(self._units)
         if not spec.repairable:
             self._units.append([len(self._groups), self._law(group), _NONE])
-            return self._add([], first=first, end=first + 1)
+            return self._add([], first=first, end=first + 1, independent=1)
         if spec.inner:
             return self._add([self._assembly(unit) for unit in group.units if not isinstance(unit, Option)], required=spec.required)
         parts = [unit for unit in group.units if isinstance(unit, Option)]
@@ -73,6 +73,7 @@ class Layout:
         restart = _NEVER if spec.restart_time == math.inf else self._law(spec.restart_time and Exponential(1 / spec.restart_time))
         rates = (spec.ageing(group.standby), float(spec.load() if spec.load_sharing else 0))
         keys = {"required": spec.required, "crews": spec.crews or len(parts), "stops": int(spec.stops_on_failure)}
+        keys["independent"] = spec.units_are_independent(Choice((len(parts),), group.standby))
         return self._add([], rates, first=first, end=len(self._units), restart=restart, **keys)
 
     def _drawn(self, law: Any, random: Any, count: int) -> Any:
