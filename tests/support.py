@@ -15,7 +15,9 @@ ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 BRIDGE = {"paths": [["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]]}
 HOSTILE = ["<script>alert(1)</script>", "$x^2$ and $", 'say "hi"', "=1+1", "Насос [bold]"]
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of reference cases is not beside this checkout")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the folder of reference cases is not beside this checkout"
+)
 randoms = strategies.integers(0, 10**9).map(random.Random)
 
 
@@ -80,7 +82,9 @@ def states(names):
 
 
 def enumerated_failure(works, q):
-    return sum(math.prod(1 - q[name] if name in up else q[name] for name in q) for up in states(list(q)) if not works(up))
+    return sum(
+        math.prod(1 - q[name] if name in up else q[name] for name in q) for up in states(list(q)) if not works(up)
+    )
 
 
 def random_problem(rng, kinds, scale=None):
@@ -99,11 +103,20 @@ def random_problem(rng, kinds, scale=None):
         for counts in product(range(most + 1), repeat=len(parts)):
             if required <= sum(counts) <= most and (mixing or max(counts) == sum(counts)):
                 units = [part for part, count in zip(parts, counts, strict=True) for _ in range(count)]
-                q = enumerated_failure(lambda up, k=required: len(up) >= k, {i: unit[0] for i, unit in enumerate(units)})
+                q = enumerated_failure(
+                    lambda up, k=required: len(up) >= k, {i: unit[0] for i, unit in enumerate(units)}
+                )
                 rows[-1].append((q, Fraction(sum(unit[1] for unit in units), 10), sum(unit[2] for unit in units)))
     failing = [[name in up for name in names] for up in states(names) if not works(up)]
     designs = [
-        (sum(math.prod(1 - row[0] if up else row[0] for row, up in zip(design, state, strict=True)) for state in failing), sum(row[1] for row in design), sum(row[2] for row in design))
+        (
+            sum(
+                math.prod(1 - row[0] if up else row[0] for row, up in zip(design, state, strict=True))
+                for state in failing
+            ),
+            sum(row[1] for row in design),
+            sum(row[2] for row in design),
+        )
         for design in product(*rows)
     ]
     return {"blocks": blocks, "structure": structure}, designs
@@ -113,7 +126,10 @@ def random_series(rng, blocks, resources, decimals):
     names = [f"r{i}" for i in range(resources)]
 
     def part():
-        return {"reliability": round(rng.uniform(0.7, 0.98), 3), "uses": {name: round(rng.uniform(1, 9), decimals) for name in names}}
+        return {
+            "reliability": round(rng.uniform(0.7, 0.98), 3),
+            "uses": {name: round(rng.uniform(1, 9), decimals) for name in names},
+        }
 
     table = {f"b{i}": {"options": [part() for _ in range(3)]} for i in range(blocks)}
     return {"defaults": {"mixing": True, "max_units": 4}, "blocks": table, "limits": dict.fromkeys(names, 12 * blocks)}

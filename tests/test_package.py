@@ -43,7 +43,9 @@ def test_the_public_names_are_the_promised_ones_and_all_are_typed():
 
 def test_the_main_job_imports_nothing_heavy():
     code = "import sys; from redopt.cli.main import main; main(['optimize', sys.argv[1]]); print(*sys.modules)"
-    run = subprocess.run([sys.executable, "-c", code, redopt.examples()["fyffe"]], capture_output=True, text=True, check=True)
+    run = subprocess.run(
+        [sys.executable, "-c", code, redopt.examples()["fyffe"]], capture_output=True, text=True, check=True
+    )
     assert not {"scipy", "pandas", "numba", "matplotlib", "ortools", "pulp"} & set(run.stdout.split())
 
 

@@ -116,7 +116,9 @@ def _time_to_level(behaviour: ChainBehaviour, level: float, mttf: float | None) 
         raise ModelError("needs a reliability that falls with time: a mission_time, and an exact method", "level")
     hazard = -math.log1p(-checks.complement(float(level))) if level > 0.5 else -math.log(level)
     try:
-        return float(time_at_hazard(behaviour.life, np.array([hazard]), mttf if mttf < math.inf else behaviour.scale)[0])
+        return float(
+            time_at_hazard(behaviour.life, np.array([hazard]), mttf if mttf < math.inf else behaviour.scale)[0]
+        )
     except Unsolved as reason:
         raise ModelError(str(reason), "level") from None
 
@@ -127,7 +129,10 @@ def block_figures(behaviour: Behaviour, time: float | None) -> dict[str, dict[st
     blocks = {}
     for name, spec in system.specs.items():
         blocks[name] = block = choice_to_dict(spec, design[name])
-        block |= {"required": spec.required, "multiplicity": f"{sum(design[name].counts) - spec.required}:{spec.required}"}
+        block |= {
+            "required": spec.required,
+            "multiplicity": f"{sum(design[name].counts) - spec.required}:{spec.required}",
+        }
         block |= {"reliability": None, "unreliability": None}
         try:
             if system.repairable:

@@ -133,11 +133,13 @@ def _minimal_sets(
         notes.append(f"The bound from minimal {kind}s is left out: there are more than {_BOUND_SETS:,}.")
     elif chances:
         keys = ("lower", "unreliability_upper") if kind == "cut" else ("unreliability_lower", "upper")
-        found["bounds"].update(zip(keys, methods.all_escape(sets.shortest(sets.count), chances, kind == "cut"), strict=True))
+        found["bounds"].update(
+            zip(keys, methods.all_escape(sets.shortest(sets.count), chances, kind == "cut"), strict=True)
+        )
 
 
 def _binomial_sums(behaviour: Behaviour, time: float | None, most: int) -> dict[str, dict[str, Any]]:
-    sums = {}
+    sums: dict[str, dict[str, Any]] = {}
     for name, spec in behaviour.system.specs.items():
         choice = behaviour.design[name]
         units = sum(choice.counts)
@@ -164,7 +166,9 @@ def state_graph(behaviour: ChainBehaviour, most: int) -> dict[str, Any]:
     shares = behaviour.shares if behaviour.repairable else [None] * shown
     moves: dict[tuple[int, int], float] = defaultdict(float)
     near = (chain.target < shown) & (chain.rate > 0)
-    for source, target, rate in zip(*(each[near].tolist() for each in (chain.source, chain.target, chain.rate)), strict=True):
+    for source, target, rate in zip(
+        *(each[near].tolist() for each in (chain.source, chain.target, chain.rate)), strict=True
+    ):
         moves[source, target] += rate
     leaving = np.bincount(chain.source, chain.rate, chain.size)
     sides = [f"-{leaving[state]:.10g} P{state}" if leaving[state] else "" for state in range(shown)]

@@ -22,7 +22,7 @@ def _exact(p: float, q: float) -> Fraction:
     return Fraction(p) if p < q else 1 - Fraction(q)
 
 
-def _value(reliability: Fraction) -> dict[str, float]:
+def _value(reliability: Fraction | int) -> dict[str, float]:
     return {"reliability": float(reliability), "unreliability": float(1 - reliability)}
 
 
@@ -81,7 +81,7 @@ def state_table(structure: Compiled, chances: Chances, most: int) -> dict[str, A
     fails = structure.circuit.fails(list(failed))
     rows = [
         {
-            "failed": [structure.names[index] for index in np.flatnonzero(failed[:, state])],
+            "failed": [structure.names[index] for index in np.flatnonzero(failed[:, state]).tolist()],
             "works": not fails[state],
             "probability": float(probability[state]),
         }

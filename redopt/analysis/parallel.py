@@ -22,7 +22,9 @@ def mapper(workers: int | Executor | None, executor: Executor | None) -> Iterato
         executor, workers = workers, None  # type: ignore[assignment]
     if executor is not None:
         if workers not in (None, 1) or not hasattr(executor, "map"):
-            raise ModelError("give either workers, a number of local processes, or executor, a concurrent.futures.Executor")
+            raise ModelError(
+                "give either workers, a number of local processes, or executor, a concurrent.futures.Executor"
+            )
         yield executor.map
         return
     count = 1 if workers is None else checks.at("workers", lambda value: checks.whole(value, 1), workers)

@@ -42,15 +42,19 @@ class Result:
         scalars = {key: value for key, value in self.__dict__.items() if isinstance(value, (str, int, float))}
         rows = self._rows()
         more = [f"{len(rows) - _NOTEBOOK_ROWS:,} more rows are in to_frame()."] * (len(rows) > _NOTEBOOK_ROWS)
-        tables = _html([{"figure": key, "value": value} for key, value in scalars.items()]) + _html(rows[:_NOTEBOOK_ROWS])
+        tables = _html([{"figure": key, "value": value} for key, value in scalars.items()]) + _html(
+            rows[:_NOTEBOOK_ROWS]
+        )
         notes = "".join(f"<li>{escape(note)}</li>" for note in (*more, *self.notes))
         return f'<div class="tex2jax_ignore mathjax_ignore">{tables}<ul>{notes}</ul></div>'
 
 
 def _html(rows: list[dict[str, Any]]) -> str:
     titles = list(dict.fromkeys(key for row in rows for key in row))
-    lines = [titles, *([row.get(title) for title in titles] for row in rows)]
-    texts = [[escape("" if cell is None else str(cell)).replace("$", "<span>$</span>") for cell in line] for line in lines]
+    lines: list[list[Any]] = [titles, *([row.get(title) for title in titles] for row in rows)]
+    texts = [
+        [escape("" if cell is None else str(cell)).replace("$", "<span>$</span>") for cell in line] for line in lines
+    ]
     head, *body = ["".join(f"<td>{text}</td>" for text in line) for line in texts]
     return f"<table><tr>{head.replace('td>', 'th>')}</tr>{''.join(f'<tr>{line}</tr>' for line in body)}</table>"
 
@@ -93,5 +97,7 @@ def flat_row(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def design_text(block: Mapping[str, Any], name: str) -> str:
     """A block's design in words, such as "2 × standard + 1 × heavy" or "3 (cold)"."""
-    units = " + ".join(f"{count}" if option == name else f"{count} × {option}" for option, count in block["units"].items())
+    units = " + ".join(
+        f"{count}" if option == name else f"{count} × {option}" for option, count in block["units"].items()
+    )
     return units if block["standby"] == "hot" else f"{units} ({block['standby']})"

@@ -48,7 +48,7 @@ def _flag(meaning: str, name: str | None = None, kind: Any = None, **more: Any) 
     return {"help": meaning, **({"metavar": name, "type": kind or str} if name else {"action": "store_true"}), **more}
 
 
-_SWITCH = {"action": argparse.BooleanOptionalAction}
+_SWITCH: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
 FLAGS: dict[str, dict[str, Any]] = {
     "time": _flag("the time at which reliability is wanted", "T", float),
     "level": _flag("also find the time at which reliability falls to this", "P", float),
@@ -62,7 +62,9 @@ FLAGS: dict[str, dict[str, Any]] = {
     "max_failure": _flag("the greatest unreliability or unavailability allowed", "Q", float),
     "minimize": _flag("the resource to spend least of, with a target (default cost)", "RESOURCE"),
     "measure": _flag("reliability (default), availability or mttf", "NAME"),
-    "method": _flag("auto (default), exhaustive, lagrange, gradient, max_element, dp, branch_and_bound, or all", "NAME"),
+    "method": _flag(
+        "auto (default), exhaustive, lagrange, gradient, max_element, dp, branch_and_bound, or all", "NAME"
+    ),
     "solver": _flag("the engine of branch_and_bound: ortools, native, or a PuLP solver", "NAME"),
     "mixing": _flag("let the hot units of a block be different options", **_SWITCH),
     "max_units": _flag("the most units in a block that sets none itself", "N", int),
@@ -71,7 +73,9 @@ FLAGS: dict[str, dict[str, Any]] = {
     "over": _flag("one to three resources to trade off (default cost)", "RESOURCE", nargs="+", action="extend"),
     "max_points": _flag("thin a larger front to this (default 50000)", "N", int),
     "point": _flag("the point that --save installs (default: the knee)", "N", int),
-    "vary": _flag("first:last:step, or a list with commas; repeat for a grid", "KEY=VALUES", _grid, action="append", required=True),
+    "vary": _flag(
+        "first:last:step, or a list with commas; repeat for a grid", "KEY=VALUES", _grid, action="append", required=True
+    ),
     "workers": _flag("local processes to use", "N", int),
     "runs": _flag("how many runs (default 100000)", "N", float),
     "seed": _flag("the seed of the random numbers (default 0)", "N", int),
@@ -95,9 +99,15 @@ COMMANDS = {
     "rank": ("Which block should get the next spare?", ("per", "time")),
     "compare": ("General or element-wise, loaded or unloaded, or sliding?", ("spares", "dormant_factor", "time")),
     "optimize": ("What is the best design?", (*_SEARCH, "steps", "save")),
-    "pareto": ("What does each further step of reliability cost?", ("over", *_PROBLEM, "time_limit", "max_points", "save", "point")),
+    "pareto": (
+        "What does each further step of reliability cost?",
+        ("over", *_PROBLEM, "time_limit", "max_points", "save", "point"),
+    ),
     "sweep": ("Does the choice survive other budgets, times or failure rates?", ("vary", "workers", *_SEARCH)),
-    "simulate": ("Monte Carlo, with confidence intervals", ("runs", "seed", "workers", "time", "precision", "confidence", "long_run")),
+    "simulate": (
+        "Monte Carlo, with confidence intervals",
+        ("runs", "seed", "workers", "time", "precision", "confidence", "long_run"),
+    ),
     "report": ("All of it as one HTML file", ("over", *_SEARCH)),
     "export": ("The problem as an LP or MPS file", (*_PROBLEM, "minimize")),
 }
@@ -111,18 +121,24 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(words: list[str]) -> dict[str, Any]:
     """The command, and the arguments that were given."""
-    parser = _Parser("redopt", description="Which parts of a system to back up, how, and what each step of reliability costs.")
+    parser = _Parser(
+        "redopt", description="Which parts of a system to back up, how, and what each step of reliability costs."
+    )
     parser.add_argument("--version", action="version", version=f"redopt {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def add(name: str, question: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=question, description=question, argument_default=argparse.SUPPRESS, allow_abbrev=False)
+        return commands.add_parser(
+            name, help=question, description=question, argument_default=argparse.SUPPRESS, allow_abbrev=False
+        )
 
     for name, (question, flags) in COMMANDS.items():
         command = add(name, question)
         if name not in words[:1]:
             continue
-        command.add_argument("model", nargs="+", help="a model (TOML, JSON), a table (CSV, TSV, XLSX), or Open-PSA files")
+        command.add_argument(
+            "model", nargs="+", help="a model (TOML, JSON), a table (CSV, TSV, XLSX), or Open-PSA files"
+        )
         for flag in (*flags, "json", "overwrite", *READING):
             command.add_argument("--" + flag.replace("_", "-"), **FLAGS[flag])
         written = _OUTPUTS.get(name, "also write the result as CSV, XLSX or JSON")
@@ -132,7 +148,9 @@ def parse(words: list[str]) -> dict[str, Any]:
     init.add_argument("--example", metavar="NAME", help="write this example instead")
     init.add_argument("--list", action="store_true", help="list the examples")
     init.add_argument("--overwrite", action="store_true", help="replace a file that exists")
-    add("schema", "Print the JSON Schema of the model file").add_argument("-o", "--output", metavar="FILE", help="write it to a file")
+    add("schema", "Print the JSON Schema of the model file").add_argument(
+        "-o", "--output", metavar="FILE", help="write it to a file"
+    )
     if words and not words[0].startswith("-") and words[0] not in commands.choices:
         raise unknown("command", words[0], commands.choices)
     found, extra = parser.parse_known_args(words or ["--help"])

@@ -24,7 +24,13 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(list(sys.argv[1:] if words is None else words))
         command = arguments.pop("command")
-        status = _init(arguments) if command == "init" else _schema(arguments) if command == "schema" else _run(command, arguments)
+        status = (
+            _init(arguments)
+            if command == "init"
+            else _schema(arguments)
+            if command == "schema"
+            else _run(command, arguments)
+        )
         sys.stdout.flush()
     except ModelError as error:
         print(f"redopt: {error}", file=sys.stderr)

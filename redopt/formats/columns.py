@@ -114,16 +114,22 @@ def read_columns(grid: Grid) -> list[Column]:
         _check_header(column, grid, {column.key for column in columns})
     keys = [column.key for column in columns]
     if "block" not in keys:
-        raise ModelError(f"no column names the blocks; head one `block` (found: {some(map(str, titles))})", f"row {number}")
+        raise ModelError(
+            f"no column names the blocks; head one `block` (found: {some(map(str, titles))})", f"row {number}"
+        )
     if not {*FAILURE_KEYS, "law", "shape"} & {*keys}:
-        raise ModelError("no column says how parts fail; head one `reliability`, `failure_rate` or `mtbf`", f"row {number}")
+        raise ModelError(
+            "no column says how parts fail; head one `reliability`, `failure_rate` or `mtbf`", f"row {number}"
+        )
     return [column for column in columns if column.key not in ("part", "kind", "remark")]
 
 
 def _check_header(column: Column, grid: Grid, keys: set[str]) -> None:
     number = grid.header[0]
     if column.key in ("diagram", "repair"):
-        raise column.error(f"{column.key} cannot be given in a table; set it in a model file that names the table", number)
+        raise column.error(
+            f"{column.key} cannot be given in a table; set it in a model file that names the table", number
+        )
     if column.key in headers.LAW_KEYS and not keys & {"law", "life", "shape"}:
         raise column.error("is a parameter of a lifetime law, but no column names the `law`", number)
     if column.key != "resource" or column.head.name in RESOURCE_OF:

@@ -101,7 +101,7 @@ def heading(text: str) -> Heading:
         key = KEY_OF.get(name)
         if count == len(words) and (key or name in RESOURCE_OF):
             return Heading(key, name, tail)
-        if key in (*FAILURE_KEYS, *REPAIR_KEYS, "restart_time") and len(name) > 1 or name == "λ":
+        if (key in (*FAILURE_KEYS, *REPAIR_KEYS, "restart_time") and len(name) > 1) or name == "λ":
             return Heading(key, name, tail)
         if name in RESOURCE_OF and re.fullmatch(r"usd|eur|gbp|руб\.?|грн\.?|kg|кг|lb|k?w|per unit", tail):
             return Heading(None, name, tail)
@@ -156,7 +156,9 @@ def _rate_unit(text: str) -> Unit | None:
     if text in ("fit", "fits", "fpmh"):
         return Unit(Decimal("1e-6" if text == "fpmh" else "1e-9"), "h")
     # A factor is taken only with a negative power: "λ × 10^6" is read both ways in the wild.
-    found = re.fullmatch(r"(?:[x×*·] ?)?(1e-\d{1,2})? ?(?:(?:failures?|f|1|отказов)? ?(?:/|per|на) ?(.+)|(\D+?)\^?-1)?", text)
+    found = re.fullmatch(
+        r"(?:[x×*·] ?)?(1e-\d{1,2})? ?(?:(?:failures?|f|1|отказов)? ?(?:/|per|на) ?(.+)|(\D+?)\^?-1)?", text
+    )
     if not found:
         return None
     period = _time_unit(found[2] or found[3]) if found[2] or found[3] else Unit()

@@ -215,7 +215,9 @@ class _Reader:
             raise element.error("is not a supported expression")
         terms = [self._number(child, scope, depth + 1) for child in element.children]
         try:
-            return _ARITHMETIC[element.tag](*terms) if element.tag in _ARITHMETIC else float(element.attributes["value"])
+            return (
+                _ARITHMETIC[element.tag](*terms) if element.tag in _ARITHMETIC else float(element.attributes["value"])
+            )
         except (ArithmeticError, KeyError, TypeError, ValueError):
             raise element.error("does not give a number") from None
 

@@ -10,11 +10,11 @@ from redopt.model.laws import LAWS, parameters
 
 Schema = dict[str, Any]
 
-_TEXT = {"type": "string", "minLength": 1}
-_LABEL = {"type": ["string", "integer"]}
-_FLAG = {"type": "boolean"}
-_AMOUNT = {"type": "number", "minimum": 0}
-_POSITIVE = {"type": "number", "exclusiveMinimum": 0}
+_TEXT: Schema = {"type": "string", "minLength": 1}
+_LABEL: Schema = {"type": ["string", "integer"]}
+_FLAG: Schema = {"type": "boolean"}
+_AMOUNT: Schema = {"type": "number", "minimum": 0}
+_POSITIVE: Schema = {"type": "number", "exclusiveMinimum": 0}
 _CHANCE = {**_AMOUNT, "maximum": 1}
 _COUNT = {"type": "integer", "minimum": 1, "maximum": caps.UNITS}
 _LAW = {"$ref": "#/definitions/law"}

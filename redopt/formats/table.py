@@ -14,7 +14,9 @@ from redopt.model.block import FAILURE_KEYS, GROUP_CHECKS, Part
 from redopt.model.errors import ModelError, some
 from redopt.model.laws import as_law
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|итого|итог|всего|сумма|разом|всього|усього|підсумок|сума|σ)\b ?:?", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sum|итого|итог|всего|сумма|разом|всього|усього|підсумок|сума|σ)\b ?:?", re.I
+)
 _FOOTNOTE = re.compile(r"[#*]|(notes?|source|примечание|примітка|источник|джерело)\b.*:", re.I)
 
 
@@ -86,7 +88,8 @@ def _rows_by_block(grid: Grid, columns: Sequence[Column], notes: list[str]) -> d
     column = next(column for column in columns if column.key == "block")
     blocks: dict[str, list[Row]] = {}
     spelling: dict[str, str] = {}
-    headings, respelt = {}, {}
+    headings: dict[str, int] = {}
+    respelt: dict[str, None] = {}
     name = None
     for row in grid.rows:
         if given := column.read(row):

@@ -87,7 +87,9 @@ def flag(value: Any) -> bool:
 def text(value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ModelError(f"must be some text, not {shown(value)}")
-    if not value.isprintable() and any(ch < " " or "\x7f" <= ch <= "\x9f" or "\ud800" <= ch <= "\udfff" for ch in value):
+    if not value.isprintable() and any(
+        ch < " " or "\x7f" <= ch <= "\x9f" or "\ud800" <= ch <= "\udfff" for ch in value
+    ):
         raise ModelError(f"must hold no line break or control character: {shown(value)}")
     return value
 

@@ -120,13 +120,15 @@ def command(function: Callable[Concatenate[Model, P], T]) -> Callable[Concatenat
         with from_source(model.sources[0] if model.sources else None):
             result = function(model, *args, **kwargs)
         if is_dataclass(result):
-            result.__dict__["_sources"] = model.sources  # so that writing it out spares them
+            object.__setattr__(result, "_sources", model.sources)  # so that writing it out spares them
         return result
 
     return call
 
 
-def system_of(model: Model, time: float | None = None, mixing: bool | None = None, max_units: int | None = None) -> System:
+def system_of(
+    model: Model, time: float | None = None, mixing: bool | None = None, max_units: int | None = None
+) -> System:
     """The model's blocks, with the arguments of a call laid over its defaults."""
     system = model._system
     if system is None:

@@ -77,7 +77,9 @@ def _top_names(blocks: Mapping[str, Block], structure: Structure | None) -> list
 
 
 def _copied(name: str, owner: str, place: str) -> ModelError:
-    return ModelError(f"{name!r} is inside the sub-diagram {owner!r} and is copied with it, so cannot stand here", place)
+    return ModelError(
+        f"{name!r} is inside the sub-diagram {owner!r} and is copied with it, so cannot stand here", place
+    )
 
 
 def _spec(

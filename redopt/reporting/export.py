@@ -30,7 +30,7 @@ _SEARCH_WORK = 1e7
 
 @dataclass(frozen=True, kw_only=True)
 class Export(Result):
-    """The result of `export`. The file's risk, times `risk_unit`, is -log P. `variables` says what each one stands for."""
+    """The result of `export`. The file's risk, times `risk_unit`, is -log P. `variables` gives each one's design."""
 
     path: str
     risk_unit: float
@@ -75,27 +75,37 @@ def export(
     rows = undominated_rows(knapsack, np.flatnonzero(useful))
     if known is not None:
         rows = np.union1d(rows, space.starts + known)
-    scaled, unit = with_risk_scaled(replace(knapsack.only(rows), known=None if known is None else np.searchsorted(rows, space.starts + known)))
+    scaled, unit = with_risk_scaled(
+        replace(knapsack.only(rows), known=None if known is None else np.searchsorted(rows, space.starts + known))
+    )
     limited = np.flatnonzero(np.isfinite(question.limits))
     ticks = np.append(problem.ticks[limited], [1.0] * knapsack.whole)
     cost = scaled.cost / (1 if question.minimize is None else problem.ticks[question.minimize])
     scaled = replace(scaled, cost=cost, use=scaled.use / ticks[:, None], limits=scaled.limits / ticks)
     names, describe = _Names(), Steps(space).describe
-    meanings = [describe(block, row - space.starts[block]) for block, row in zip(space.block_of[rows], rows, strict=True)]
+    meanings = [
+        describe(block, row - space.starts[block]) for block, row in zip(space.block_of[rows], rows, strict=True)
+    ]
     variables = {names(f"x {each['block']} {each['design'].replace(' × ', 'x')}"): each for each in meanings}
     lines = [names(f"limit {problem.resources[index]}") for index in limited] + ["target"] * knapsack.whole
     notes = [
-        f"Risk is -log({problem.measure}) in units of {unit:.15g}; it is the {'row target' if knapsack.whole else 'objective'}.",
+        f"The {'target' if knapsack.whole else 'objective'} is -log({problem.measure}), in units of {unit:.15g}.",
         "Designs that are dominated, or too unreliable for these limits and this target, are left out.",
         "Set the solver's gaps to 0, or it may stop at a design that is not the best.",
     ]
     with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("ignore", DeprecationWarning)
-        program, _ = linear_program(scaled, list(variables), [names(f"one of {spec.name}") for spec in problem.system.top], lines)
+        program, _ = linear_program(
+            scaled, list(variables), [names(f"one of {spec.name}") for spec in problem.system.top], lines
+        )
         draft = Path(folder, "problem" + suffix)
         (program.writeLP if suffix == ".lp" else program.writeMPS)(str(draft))
         text = draft.read_text()
-    legend = [f"{name}: {json.dumps(each)}"[:240] for name, each in variables.items() if not (each["block"] + each["design"].replace("×", "")).isascii()]
+    legend = [
+        f"{name}: {json.dumps(each)}"[:240]
+        for name, each in variables.items()
+        if not (each["block"] + each["design"].replace("×", "")).isascii()
+    ]
     head, body = text.split("\n", 1)
     comments = "".join(f"{'*' if suffix == '.mps' else chr(92)} {line}\n" for line in (*notes, *legend))
     write_file(output, f"{head}\n{comments}{body}", model.sources, overwrite)

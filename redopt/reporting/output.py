@@ -14,5 +14,9 @@ def write(result: Result, path: PathLike, *, overwrite: bool = False) -> Path:
         content = sheets.as_json(result.to_dict()).encode()
     else:
         rows = plain(result._rows())
-        content = sheets.as_csv(rows) if suffix == ".csv" else sheets.as_xlsx(rows, [f"Method: {result.method}", *result.notes])
+        content = (
+            sheets.as_csv(rows)
+            if suffix == ".csv"
+            else sheets.as_xlsx(rows, [f"Method: {result.method}", *result.notes])
+        )
     return write_file(path, content, result.__dict__.get("_sources", ()), overwrite)

@@ -24,7 +24,11 @@ LABELS = {
     "point_unavailability": "Unavailability at the time",
     "readiness": "Operational readiness",
 }
-_PAIRS = (("reliability", "unreliability"), ("availability", "unavailability"), ("point_availability", "point_unavailability"))
+_PAIRS = (
+    ("reliability", "unreliability"),
+    ("availability", "unavailability"),
+    ("point_availability", "point_unavailability"),
+)
 COMPLEMENTS = dict(_PAIRS) | {bad: good for good, bad in _PAIRS}
 IN_TIME = ("mttf", "mean_up_time", "mean_down_time")
 PER_TIME = ("failure_density", "hazard")
@@ -34,7 +38,7 @@ def number(value: Any, digits: int = 6) -> str:
     if value is None:
         return MISSING
     if isinstance(value, (str, bool)):
-        return {True: "yes", False: "no"}.get(value, str(value))  # type: ignore[call-overload]
+        return value if isinstance(value, str) else "yes" if value else "no"
     if math.isinf(value):
         return "∞"
     if 10**4 <= abs(value) < 10**12:
@@ -98,7 +102,8 @@ def verdict(best: Any) -> str:
         return "Feasible, but not proven optimal."
     what = best.minimize or MEASURES[best.measure] or "MTTF"
     side = "above" if what == "MTTF" else "below"
-    return f"Feasible, but not proven optimal: no design has {what} {side} {number(best.bound)} (gap {100 * best.gap:.3g}%)."
+    bound = f"no design has {what} {side} {number(best.bound)}"
+    return f"Feasible, but not proven optimal: {bound} (gap {100 * best.gap:.4g}%)."
 
 
 def parts(block: Mapping[str, Any], name: str) -> str:

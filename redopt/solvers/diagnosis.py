@@ -33,7 +33,7 @@ def _blame_limits(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]] 
         name = system.top[int(solver.space.sizes.argmin())].name
         return f"The block {name!r} has no design: its lists of amounts end below the units that it needs.", {}
     least = solver.space.least_use.sum(1)
-    needs = {problem.resources[i]: problem.amount(i, least[i]) for i in np.flatnonzero(least > limits)}
+    needs = {problem.resources[i]: problem.amount(i, least[i]) for i in np.flatnonzero(least > limits).tolist()}
     if needs:
         parts = [f"{name} {need:.12g}, above its limit of {problem.limits[name]:.12g}" for name, need in needs.items()]
         return f"Even with no spares, the system needs {'; and '.join(parts)}.", needs
@@ -68,4 +68,6 @@ def _blame_target(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]]:
         within = "with any number of units"
     floors = [name for name, spec in problem.system.specs.items() if spec.common_cause or spec.switch < 1]
     floor = f" Common cause or a switch sets a floor in {floors[0]!r}." if floors and not problem.limits else ""
-    return f"The target is out of reach: the best {problem.minimized} {within} {found} {best:.6g}.{floor}", {problem.minimized: best}
+    return f"The target is out of reach: the best {problem.minimized} {within} {found} {best:.6g}.{floor}", {
+        problem.minimized: best
+    }

@@ -39,7 +39,9 @@ def exhaustive(space: Space, question: Question, clock: Clock, steps: Steps) -> 
         if not fits.any():
             continue
         designs, risk = designs[:, fits], space.risk(designs[:, fits])
-        cost = np.where(risk > question.max_risk, np.inf, 0 if question.minimize is None else use[question.minimize, fits])
+        cost = np.where(
+            risk > question.max_risk, np.inf, 0 if question.minimize is None else use[question.minimize, fits]
+        )
         first = np.lexsort((risk, cost))[0]
         if cost[first] < math.inf and (cost[first], risk[first]) < best:
             best, rows = (cost[first], risk[first]), designs[:, first]

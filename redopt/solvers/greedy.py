@@ -33,7 +33,7 @@ def lightest(space: Space, question: Question, weights: Any) -> Any:
 
 
 def climb(space: Space, question: Question, clock: Clock, steps: Steps, moves_from: Moves, weigh: Weights) -> Any:
-    """`moves_from` gives the rows that a block may go to from a row, and `weigh` the resources' weights from what is left."""
+    """`moves_from` gives the rows that a block may go to, and `weigh` the resources' weights from what is left."""
     for pressure in (0, 0.3, 3, 30) if question.minimize is not None else (1,):
         del steps.rows[:]
 

@@ -55,7 +55,13 @@ def choose(problem: Problem, method: str, solver: str | None) -> Chosen:
         raise ModelError(f"picks the engine of branch_and_bound, and does not apply to {method}", "solver")
     if solver is not None or method == "branch_and_bound" or (method == "auto" and not additive):
         solver = checks.at("solver", checks.text, ("ortools" if additive else "native") if solver is None else solver)
-        found = METHODS["branch_and_bound"] if solver != "native" else _NATIVE_MTTF if problem.measure == "mttf" else _NATIVE
+        found = (
+            METHODS["branch_and_bound"]
+            if solver != "native"
+            else _NATIVE_MTTF
+            if problem.measure == "mttf"
+            else _NATIVE
+        )
     else:
         found = METHODS.get(method, _AUTO_SERIES)
     if found.series_only and not additive:

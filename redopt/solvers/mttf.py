@@ -43,7 +43,9 @@ def search(space: Space, question: Question, clock: Clock, steps: Steps) -> Outc
     cost, risk = (math.inf, math.inf) if best is None else (space.objective(question, best), float(space.risk(best)))
     waiting: list[tuple[float, list[int], Any]] = [(0.0, [], least.sum(0))]
     nodes = 0
-    while waiting and not (nodes and clock.is_out((count + len(tables[0].q)) * len(space.weights) + 20_000 * count / 4)):
+    while waiting and not (
+        nodes and clock.is_out((count + len(tables[0].q)) * len(space.weights) + 20_000 * count / 4)
+    ):
         floor, chosen, use = waiting.pop()
         limits = question.limits if minimize is None else question.at_cost(cost).limits
         tied = minimize is None or use[minimize] == cost

@@ -62,7 +62,13 @@ def optimize(
 
 
 def solve(
-    model: Model, problem: Problem, method: str, engine: str | None, clock: Clock, steps: bool = False, brief: bool = False
+    model: Model,
+    problem: Problem,
+    method: str,
+    engine: str | None,
+    clock: Clock,
+    steps: bool = False,
+    brief: bool = False,
 ) -> Optimum:
     """If `brief`, what the next unit would buy is left out."""
     chosen, question = choose(problem, method, engine), problem.question
@@ -87,7 +93,9 @@ def solve(
         found["reason"], found["reachable"] = diagnose(problem, clock)
     else:
         found["bound"] = _bound(problem, outcome.bound)
-        found["reason"] = "The search stopped before it found a design." if clock.is_out() else f"{method} found no design."
+        found["reason"] = (
+            "The search stopped before it found a design." if clock.is_out() else f"{method} found no design."
+        )
     if not outcome.proven:
         notes.append(_why_unproven(clock, chosen.method.exact))
     statuses = ("unknown", "infeasible") if outcome.rows is None else ("feasible", "optimal")
@@ -119,7 +127,9 @@ def _why_unproven(clock: Clock, exact: bool) -> str:
 def _bound(problem: Problem, bound: float | None) -> float | None:
     if bound is None or bound == math.inf:
         return None
-    return problem.figure(bound) if problem.question.minimize is None else problem.amount(problem.question.minimize, bound)
+    return (
+        problem.figure(bound) if problem.question.minimize is None else problem.amount(problem.question.minimize, bound)
+    )
 
 
 def reference_design(problem: Problem, design: Design) -> dict[str, Any]:
@@ -187,11 +197,18 @@ def _next_unit(solver: Solver, outcome: Outcome) -> dict[str, dict[str, Any]]:
                 again = solver.solve(asked, solver.clock.allowing(_NEXT_UNIT_WORK[solver.space.additive]))
         except ModelError:
             again = Outcome()
-        now = (risk, used) if again.rows is None else (float(solver.space.risk(again.rows)), solver.space.used(again.rows))
+        now = (
+            (risk, used)
+            if again.rows is None
+            else (float(solver.space.risk(again.rows)), solver.space.used(again.rows))
+        )
         if asked.minimize is None:
             before, after = problem.figure(risk), problem.figure(min(risk, now[0]))
         else:
-            before, after = (problem.amount(asked.minimize, min(used[asked.minimize], each[asked.minimize])) for each in (used, now[1]))
+            before, after = (
+                problem.amount(asked.minimize, min(used[asked.minimize], each[asked.minimize]))
+                for each in (used, now[1])
+            )
         figure = problem.minimized if asked.minimize is None else problem.resources[asked.minimize]
         entry = {"figure": figure, "before": before, "after": after, "proven": bool(again.proven)}
         found[name] = entry | found.get(name, {"shadow_price": None})
@@ -205,7 +222,14 @@ def _all_methods(model: Model, problem: Problem, engine: str | None, time_limit:
         clock = Clock(time_limit)
         try:
             with clock.catching_interrupt():
-                result = solve(model, problem, method, engine if method == "branch_and_bound" else None, clock, brief=method != "auto")
+                result = solve(
+                    model,
+                    problem,
+                    method,
+                    engine if method == "branch_and_bound" else None,
+                    clock,
+                    brief=method != "auto",
+                )
             results[method] = replace(result, seconds=clock.elapsed())
         except ModelError as error:
             if method == "auto" or error.place == "solver":
@@ -218,7 +242,7 @@ def _all_methods(model: Model, problem: Problem, engine: str | None, time_limit:
     def value(result: Optimum) -> Any:
         return result.design and (result.resources or {}).get(result.minimize or "", getattr(result, problem.minimized))
 
-    rows = []
+    rows: list[dict[str, Any]] = []
     for method, result in results.items():
         if isinstance(result, str):
             rows.append({"method": method, "status": "not run", "why": result})
@@ -227,5 +251,14 @@ def _all_methods(model: Model, problem: Problem, engine: str | None, time_limit:
         gap = None if own is None or best.status != "optimal" else abs(own - optimum) / own if own else 0.0
         figures = {key: getattr(result, key) for key in dict.fromkeys((problem.measure, problem.minimized))}
         used = {name: (result.resources or {}).get(name) for name in problem.resources}
-        rows.append({"method": method, "status": result.status, **figures, **used, "gap": gap and (gap > 1e-11) * gap, "seconds": result.seconds})
+        rows.append(
+            {
+                "method": method,
+                "status": result.status,
+                **figures,
+                **used,
+                "gap": gap and (gap > 1e-11) * gap,
+                "seconds": result.seconds,
+            }
+        )
     return replace(best, methods=rows)

@@ -47,7 +47,12 @@ class Optimum(Performance):
 
     def _rows(self) -> list[dict[str, Any]]:
         return self.methods or [
-            {"block": name, "parts": design_text(block, name), "units": sum(block["units"].values()), "standby": block["standby"]}
+            {
+                "block": name,
+                "parts": design_text(block, name),
+                "units": sum(block["units"].values()),
+                "standby": block["standby"],
+            }
             for name, block in (self.design or {}).items()
         ]
 

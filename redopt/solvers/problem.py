@@ -97,7 +97,7 @@ def _whole_ticks(amount: float, ticks: float) -> float:
     return float(np.floor(amount * float(ticks) * (1 + 2e-13)))
 
 
-def pose(model: Model, over: Sequence[str] = (), **given: Any) -> Problem:
+def pose(model: Model, over: Sequence[str] = (), /, **given: Any) -> Problem:
     """The problem that a model states, with the arguments of `optimize` laid over it."""
     time = checked_time(given.get("time"))
     system = system_of(model, time, given.get("mixing"), given.get("max_units"))
@@ -154,7 +154,9 @@ def _check_measure(system: System, measure: str, time: float | None) -> None:
 def _ticks(system: System, resource: str, limit: float | None) -> float:
     """The fewest ticks to a unit that make every amount whole; failing that, as many as sums can hold."""
     given = {option.uses.get(resource, 0.0) for spec in system.specs.values() for option in spec.options}
-    amounts = np.array([each for amount in given for each in (amount if isinstance(amount, tuple) else [amount]) if each])
+    amounts = np.array(
+        [each for amount in given for each in (amount if isinstance(amount, tuple) else [amount]) if each]
+    )
     if not len(amounts):
         return 1.0
     total = max(min(limit or math.inf, 10 * len(system.specs) * float(amounts.max())), float(amounts.max()))

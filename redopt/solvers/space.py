@@ -66,7 +66,9 @@ class Space:
             risks = np.empty(len(moves))
             for block in np.unique(blocks):
                 own = moves[blocks == block]
-                risks[blocks == block] = self.risk_from([*chances[:block], (self.p[own], self.q[own]), *chances[block + 1 :]])
+                risks[blocks == block] = self.risk_from(
+                    [*chances[:block], (self.p[own], self.q[own]), *chances[block + 1 :]]
+                )
             return risks
         p, q = self.structure.circuit.chances(chances)
         fall = self.structure.circuit.birnbaum(chances)[blocks] * (self.q[flat][blocks] - self.q[moves])

@@ -32,7 +32,9 @@ class Comparison(Result):
 
 
 @command
-def compare(model: Model, *, spares: int = 1, time: float | None = None, dormant_factor: float | None = None) -> Comparison:
+def compare(
+    model: Model, *, spares: int = 1, time: float | None = None, dormant_factor: float | None = None
+) -> Comparison:
     """The system with no spares, and with `spares` for each working unit: as whole copies, or unit by unit.
 
     Sliding redundancy, where units are alike, has `spares` in all for each group of them.
@@ -54,7 +56,11 @@ def compare(model: Model, *, spares: int = 1, time: float | None = None, dormant
     baseline = figures_of(Behaviour(system, schemes.bare, _JOINT_STATES), time, notes)
     plain = {"scheme": "no spares", "kind": "none", "standby": None}
     rows = [plain | baseline | {"gains": gains(baseline, baseline), "resources": resources_used(system, schemes.bare)}]
-    for kind, build in (("general", schemes.general), ("element-wise", schemes.element_wise), ("sliding", schemes.sliding)):
+    for kind, build in (
+        ("general", schemes.general),
+        ("element-wise", schemes.element_wise),
+        ("sliding", schemes.sliding),
+    ):
         for standby, load in _LOADS.items():
             try:
                 if (changed := build(standby)) is None:
@@ -64,11 +70,17 @@ def compare(model: Model, *, spares: int = 1, time: float | None = None, dormant
                 notes.append(f"No row for {kind}, {load}: {error.cause}.")
                 continue
             scheme = {"scheme": f"{kind}, {load}", "kind": kind, "standby": standby}
-            rows.append(scheme | figures | {"gains": gains(figures, baseline), "resources": resources_used(changed, changed.installed())})
+            rows.append(
+                scheme
+                | figures
+                | {"gains": gains(figures, baseline), "resources": resources_used(changed, changed.installed())}
+            )
     if system.has_chances:
         notes.append("Where a lifetime law is needed, a bare probability is read as a constant failure rate.")
     method = "each scheme analyzed as a model of its own"
-    return Comparison(spares=spares, time=None if system.timeless else time, rows=rows, method=method, notes=tuple(notes))
+    return Comparison(
+        spares=spares, time=None if system.timeless else time, rows=rows, method=method, notes=tuple(notes)
+    )
 
 
 class _Schemes:
@@ -79,10 +91,14 @@ class _Schemes:
         ageing = spec.dormant_factor if self.ageing is None else self.ageing
         if ageing is None and standby == "warm":
             ageing = _DORMANT_FACTOR
-            self.notes.append(f"Light spares age at {ageing} of the working rate where the model gives no dormant_factor.")
+            self.notes.append(
+                f"Light spares age at {ageing} of the working rate where the model gives no dormant_factor."
+            )
         keys = {"min_units": keys.get("required", spec.required), "max_units": None, "mixing": False, **keys}
         rated = spec.load() if spec.load_sharing else None
-        changed = replace(spec, installed=Choice(counts, standby), modes=(standby,), dormant_factor=ageing, rated_units=rated, **keys)
+        changed = replace(
+            spec, installed=Choice(counts, standby), modes=(standby,), dormant_factor=ageing, rated_units=rated, **keys
+        )
         check_block(changed)
         return changed
 
@@ -101,10 +117,22 @@ class _Schemes:
         while name in self.system.specs:
             name += "'"
         inner = tuple(map(self._stripped, self.system.top))
-        shared = {key: values.pop() for key in ("switch", "switch_mode", "dormant_factor") if len(values := {getattr(spec, key) for spec in inner}) == 1}
+        shared = {
+            key: values.pop()
+            for key in ("switch", "switch_mode", "dormant_factor")
+            if len(values := {getattr(spec, key) for spec in inner}) == 1
+        }
         if "switch" not in shared:
             self.notes.append("The blocks' switches differ, so whole copies are taken to have a perfect one.")
-        whole = Spec(name, (Option(name, None, None, {}),), Choice((1,), "hot"), ("hot",), inner, self.system.repairable, **shared)
+        whole = Spec(
+            name,
+            (Option(name, None, None, {}),),
+            Choice((1,), "hot"),
+            ("hot",),
+            inner,
+            self.system.repairable,
+            **shared,
+        )
         cache = self._inner_structures() | {("structure", name): compiled(self.system)}
         return self._system([self._changed(whole, (1 + self.spares,), standby)], structure=None, cache=cache)
 
@@ -115,16 +143,30 @@ class _Schemes:
     def _unit_by_unit(self, spec: Spec, standby: str) -> Spec:
         counts = self.bare[spec.name].counts
         if spec.inner:
-            return self._changed(spec, counts, "hot", inner=tuple(self._unit_by_unit(each, standby) for each in spec.inner))
+            return self._changed(
+                spec, counts, "hot", inner=tuple(self._unit_by_unit(each, standby) for each in spec.inner)
+            )
         if spec.required == 1:
             return self._changed(spec, tuple(count * (1 + self.spares) for count in counts), standby)
         if max(counts) < spec.required or spec.load_sharing:
-            raise ModelError(f"the units of {spec.name!r} differ or share a load, so they cannot each have spares of their own")
+            raise ModelError(
+                f"the units of {spec.name!r} differ or share a load, so they cannot each have spares of their own"
+            )
         # Each working unit has spares of its own: a sub-diagram of one unit, all copies of which must work.
         name = f"{spec.name} (one unit)"
-        one = self._changed(spec, tuple(bool(count) * (1 + self.spares) for count in counts), standby, required=1, name=name)
+        one = self._changed(
+            spec, tuple(bool(count) * (1 + self.spares) for count in counts), standby, required=1, name=name
+        )
         copies = Choice((spec.required,), "hot")
-        return Spec(spec.name, (Option(spec.name, None, None, {}),), copies, ("hot",), (one,), spec.repairable, required=spec.required)
+        return Spec(
+            spec.name,
+            (Option(spec.name, None, None, {}),),
+            copies,
+            ("hot",),
+            (one,),
+            spec.repairable,
+            required=spec.required,
+        )
 
     def sliding(self, standby: str) -> System | None:
         pools = list(self._pools())
@@ -136,7 +178,11 @@ class _Schemes:
             counts = first.installed.counts
             if max(counts) < first.required:
                 raise ModelError(f"the units of {first.name!r} are not alike")
-            top.append(self._changed(first, tuple(bool(n) * (required + self.spares) for n in counts), standby, required=required))
+            top.append(
+                self._changed(
+                    first, tuple(bool(n) * (required + self.spares) for n in counts), standby, required=required
+                )
+            )
         if len(top) == len(self.system.top):
             return self._system(top)
         return self._system(top, structure=None, cache=self._inner_structures())
@@ -148,7 +194,14 @@ class _Schemes:
             counts = self.bare[spec.name].counts
             part = spec.options[counts.index(max(counts))]
             own = spec.inner or spec.load_sharing or spec.common_cause or max(counts) < spec.required
-            keys = (spec.switch, spec.switch_mode, spec.dormant_factor, spec.crews, spec.stops_on_failure, spec.restart_time)
+            keys = (
+                spec.switch,
+                spec.switch_mode,
+                spec.dormant_factor,
+                spec.crews,
+                spec.stops_on_failure,
+                spec.restart_time,
+            )
             alike = (part.life, part.repair, tuple(sorted(part.uses.items())), keys)
             pools.setdefault(spec.name if own or not compiled(self.system).in_series else alike, []).append(spec)
         yield from pools.values()

@@ -32,7 +32,9 @@ class Front(Result):
         """The model with a point's design installed: by default the knee's."""
         if not self.points:
             raise ModelError("the front has no point to install")
-        index = checks.at("point", lambda value: checks.whole(value, -len(self.points)), self.knee if point is None else point)
+        index = checks.at(
+            "point", lambda value: checks.whole(value, -len(self.points)), self.knee if point is None else point
+        )
         if index >= len(self.points):
             raise ModelError(f"there is no point {index}; they are numbered 0 to {len(self.points) - 1}", "point")
         design = {}

@@ -6,8 +6,8 @@ from typing import Any
 from redopt.analysis.methods import Chances, given
 from redopt.analysis.result import ratio
 from redopt.analysis.structure.bdd import Bdd
-from redopt.analysis.structure.compiled import Compiled
 from redopt.analysis.structure.circuit import circuit_of
+from redopt.analysis.structure.compiled import Compiled
 from redopt.analysis.structure.minimal import MinimalSets, TooManySets
 from redopt.model.structure import Cuts
 
@@ -51,7 +51,11 @@ def fussell_vesely(structure: Compiled, chances: Chances, notes: list[str]) -> l
     for node, (kind, members) in structure.modules.items():
         if kind == "series":
             rest[node] = dict.fromkeys(members, 1.0)
-            q[node] = 1.0 if any(q[each] == 1 for each in members) else -math.expm1(math.fsum(math.log1p(-q[each]) for each in members))
+            q[node] = (
+                1.0
+                if any(q[each] == 1 for each in members)
+                else -math.expm1(math.fsum(math.log1p(-q[each]) for each in members))
+            )
         elif kind == "parallel":
             rest[node] = {each: math.prod(q[other] for other in members if other != each) for each in members}
             q[node] = math.prod(q[each] for each in members)

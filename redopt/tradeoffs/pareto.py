@@ -1,8 +1,10 @@
 """What does each further step of reliability cost? The front of designs that no other beats."""
 
+import gc
 import math
 import time as timer
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -59,7 +61,10 @@ def pareto(
     problem = pose(model, names, limits=limits, time=time, **given)
     if problem.measure == "mttf":
         raise ModelError("a front is of reliability or availability; for the MTTF, sweep a limit", "measure")
-    most = min(checks.at("max_points", lambda value: checks.whole(value, 2), max_points), max(_LISTED_BLOCKS // len(model.blocks), 2))
+    most = min(
+        checks.at("max_points", lambda value: checks.whole(value, 2), max_points),
+        max(_LISTED_BLOCKS // len(model.blocks), 2),
+    )
     notes = [*model.notes, *assumptions(Behaviour(problem.system, {}), problem.time)]
     with clock.catching_interrupt():
         try:
@@ -67,7 +72,8 @@ def pareto(
             solver.complete()
             designs, method = _designs(solver, len(names), most)
             designs = _thinned(_ordered(designs, len(names), problem), len(names), most)
-            points, step = _points(solver, designs), designs.step
+            with _collector_paused():
+                points, step = _points(solver, designs), designs.step
             notes += solver.catalogue.lister.behaviour.lives.notes(problem.time)
         except Stopped:
             points, step, method = [], np.full(len(names), math.inf), "none"
@@ -90,11 +96,27 @@ def pareto(
     )
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Making thousands of dicts sets off full garbage collections that take longer than finding the front."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _traded(model: Model, over: Any, time: float | None) -> list[str]:
     if over is None:
         resources = system_of(model, checked_time(time)).resources
         return [model.goal.minimize or ("cost" if "cost" in resources else next(iter(model.limits), resources[0]))]
-    names = list(dict.fromkeys(checks.at("over", lambda value: checks.items(value, checks.text), [over] if isinstance(over, str) else over)))
+    names = list(
+        dict.fromkeys(
+            checks.at("over", lambda value: checks.items(value, checks.text), [over] if isinstance(over, str) else over)
+        )
+    )
     if len(names) > 3:
         raise ModelError(f"takes one, two or three resources, not {len(names)}", "over")
     return names
@@ -103,7 +125,9 @@ def _traded(model: Model, over: Any, time: float | None) -> list[str]:
 def _designs(solver: Solver, count: int, most: int) -> tuple[Designs, str]:
     space, problem, clock = solver.space, solver.problem, solver.clock
     if not space.sizes.all() or (space.least_use.sum(1) > problem.question.limits).any():
-        return Designs(np.empty(0), np.empty((0, len(space.use))), np.empty((0, len(space.sizes)), int), np.zeros(count)), "none"
+        return Designs(
+            np.empty(0), np.empty((0, len(space.use))), np.empty((0, len(space.sizes)), int), np.zeros(count)
+        ), "none"
     # Merging has nothing to show until it ends, so it gets only part of the time.
     merging = clock.allowing(_MERGE_WORK)
     merging.limit = clock.limit / 2
@@ -142,7 +166,7 @@ def _points(solver: Solver, designs: Designs) -> list[dict[str, Any]]:
     problem, system = solver.problem, solver.problem.system
     if not len(designs.risk):
         return []
-    installed, chances, columns = system.installed(), [], {}
+    installed, chances, columns = system.installed(), list[Any](), {}
     totals = np.zeros((len(designs.risk), len(system.resources)))
     for spec, table, rows in zip(system.top, solver.space.tables, designs.rows.T, strict=True):
         distinct, which = np.unique(rows, return_inverse=True)
@@ -154,7 +178,10 @@ def _points(solver: Solver, designs: Designs) -> list[dict[str, Any]]:
             columns[member.name] = np.array([choice_to_dict(member, part[member.name]) for part in parts])[which]
     p, q = settled(*(np.broadcast_to(each, designs.risk.shape) for each in problem.structure.circuit.chances(chances)))
     limits = np.array([problem.limits.get(name, math.inf) for name in system.resources])
-    if not np.allclose(risk_of(p, q).clip(0, 700), designs.risk.clip(0, 700), 1e-8, 1e5 * NEGLIGIBLE) or (totals > limits * (1 + 1e-11)).any():
+    if (
+        not np.allclose(risk_of(p, q).clip(0, 700), designs.risk.clip(0, 700), 1e-8, 1e5 * NEGLIGIBLE)
+        or (totals > limits * (1 + 1e-11)).any()
+    ):
         raise RuntimeError("a design of the front failed its independent check; please report this model")
     digits = 13 - np.ceil(np.log10(np.maximum(totals.max(0), 1e-290)))
     amounts = [column.round(int(each)).tolist() for column, each in zip(totals.T[:-1], digits, strict=False)]
@@ -162,7 +189,12 @@ def _points(solver: Solver, designs: Designs) -> list[dict[str, Any]]:
     blocks = zip(*(columns[name].tolist() for name in system.specs), strict=True)
     measure, complement, names = problem.measure, problem.minimized, list(system.specs)
     return [
-        {"resources": dict(zip(system.resources, used, strict=True)), measure: good, complement: bad, "design": dict(zip(names, design, strict=True))}
+        {
+            "resources": dict(zip(system.resources, used, strict=True)),
+            measure: good,
+            complement: bad,
+            "design": dict(zip(names, design, strict=True)),
+        }
         for used, good, bad, design in zip(resources, p.tolist(), q.tolist(), blocks, strict=True)
     ]
 
@@ -180,7 +212,9 @@ def _knee(points: list[dict[str, Any]], over: list[str], complement: str) -> int
     """Where Q plus the mean of the resources, each scaled to its range on the front, is least."""
     if not points:
         return None
-    values = np.array([[point[complement] for point in points], *([point["resources"][name] for point in points] for name in over)])
+    values = np.array(
+        [[point[complement] for point in points], *([point["resources"][name] for point in points] for name in over)]
+    )
     scaled = (values - values.min(1, keepdims=True)) / np.maximum(np.ptp(values, axis=1, keepdims=True), 1e-300)
     return int((scaled[0] + scaled[1:].mean(0)).argmin())
 

@@ -54,7 +54,9 @@ def rank(model: Model, *, per: str | None = None, time: float | None = None) -> 
         raise ModelError(f"cannot be ranked exactly: {reason}") from None
     blocks.sort(key=lambda block: [-(block[key] or 0) for key in ("gain_per_resource", "gain")])
     if full := [block["name"] for block in blocks if block["gain"] is None]:
-        notes.append(f"No unit can be added to {some(full)}: the lists of amounts end, or the limit on units is reached.")
+        notes.append(
+            f"No unit can be added to {some(full)}: the lists of amounts end, or the limit on units is reached."
+        )
     if system.repairable:
         notes.append("With repair, gains and importance are those of availability.")
     notes += behaviour.lives.notes(time)
@@ -77,7 +79,9 @@ class _Ranker:
         chances = [self._chances(spec) for spec in self.system.top]
         p, q = structure.circuit.chances(chances)
         shares = fussell_vesely(structure, chances, self.notes)
-        for top, own, share, (effect, working, failed) in zip(self.system.top, chances, shares, conditionals(structure, chances), strict=True):
+        for top, own, share, (effect, working, failed) in zip(
+            self.system.top, chances, shares, conditionals(structure, chances), strict=True
+        ):
             importance = measures(effect, own[1], q, working[1], failed[1]) | {"fussell_vesely": share}
             for spec in top.family():
                 best: dict[str, Any] = dict.fromkeys(("option", "G_P", "G_Q", "gain", "added", "gain_per_resource"))
@@ -90,7 +94,9 @@ class _Ranker:
                         best = dict(zip(best, figures, strict=True))
                 yield {"name": spec.name, **best, **(importance if spec is top else dict.fromkeys(importance))}
             if top.inner:
-                self.notes.append("A block inside a sub-diagram gets its unit in every copy, and has no importance of its own.")
+                self.notes.append(
+                    "A block inside a sub-diagram gets its unit in every copy, and has no importance of its own."
+                )
 
     def _with_one_more(self, top: Spec, spec: Spec) -> Iterator[tuple[str, tuple[float, float], float | None]]:
         """Each option that could be added, with the top block's chances and what it would take."""

@@ -38,7 +38,9 @@ class Sweep(Result):
     def _rows(self) -> list[dict[str, Any]]:
         rows = []
         for row in self.rows:
-            first = {f"first design {key}": value for key, value in (row["first_design"] or {}).items() if key != "resources"}
+            first = {
+                f"first design {key}": value for key, value in (row["first_design"] or {}).items() if key != "resources"
+            }
             rows.append(row["values"] | flat_row({**row, "values": {}}) | first)
         return rows
 
@@ -62,7 +64,7 @@ def sweep(
     time: float | None = None,
     time_limit: float | None = None,
 ) -> Sweep:
-    """Optimize at every combination of the values in `vary`, whose keys are such as "limits.cost" or "blocks.pump.mtbf".
+    """Optimize at every combination of the values in `vary`, under keys such as "limits.cost".
 
     Each row says whether the best design `changed` there, and how the `first_design` would fare.
 
@@ -76,8 +78,21 @@ def sweep(
         raise ModelError(f"must give from 1 to {caps.SWEEP_POINTS:,} points", "vary")
     if method == "all":
         raise ModelError("a sweep uses one method", "method")
-    arguments = {"limits": limits, "target": target, "max_failure": max_failure, "minimize": minimize, "measure": measure}
-    arguments |= {"method": method, "solver": solver, "mixing": mixing, "max_units": max_units, "time": time, "time_limit": time_limit}
+    arguments = {
+        "limits": limits,
+        "target": target,
+        "max_failure": max_failure,
+        "minimize": minimize,
+        "measure": measure,
+    }
+    arguments |= {
+        "method": method,
+        "solver": solver,
+        "mixing": mixing,
+        "max_units": max_units,
+        "time": time,
+        "time_limit": time_limit,
+    }
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     cases = [_case(model, arguments, point) for point in points]
     rows, notes, designs = [], [], []
@@ -96,7 +111,13 @@ def sweep(
 
 
 def _values(value: Any) -> list[Any]:
-    listed = value.tolist() if isinstance(value, np.ndarray) else list(value[: caps.SWEEP_POINTS + 1]) if isinstance(value, range) else value
+    listed = (
+        value.tolist()
+        if isinstance(value, np.ndarray)
+        else list(value[: caps.SWEEP_POINTS + 1])
+        if isinstance(value, range)
+        else value
+    )
     return list(checks.items(listed, lambda item: item))
 
 

@@ -24,10 +24,14 @@ def varied(model: Model, arguments: Mapping[str, Any], key: str, value: Any) -> 
         if key in ("mission_time", "time"):
             return at_mission_time(model, value), {**arguments, "time": None}
         if head == "defaults":
-            return replace(model, defaults=_changed(model.defaults, rest, value)), {k: v for k, v in arguments.items() if k != rest}
+            return replace(model, defaults=_changed(model.defaults, rest, value)), {
+                k: v for k, v in arguments.items() if k != rest
+            }
         if head == "blocks":
             name, rest = _named(rest, model.blocks, "block")
-            return replace(model, blocks={**model.blocks, name: _changed(model.blocks[name], rest, value)}), dict(arguments)
+            return replace(model, blocks={**model.blocks, name: _changed(model.blocks[name], rest, value)}), dict(
+                arguments
+            )
         raise unknown("key", head, _HEADS) if head not in _HEADS else ModelError("names no single figure")
     except ModelError as error:
         raise ModelError(error.cause, f"vary {key}") from None

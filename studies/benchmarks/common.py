@@ -7,6 +7,7 @@ import resource
 import sys
 import time
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 
 import redopt
@@ -55,12 +56,18 @@ def for_repyability(model, edges=None):
     from surpyval import FixedEventProbability
 
     options = {
-        name: [ComponentOption(part.name, FixedEventProbability.from_params(1 - part.reliability), dict(part.uses)) for part in block.options]
+        name: [
+            ComponentOption(part.name, FixedEventProbability.from_params(1 - part.reliability), dict(part.uses))
+            for part in block.options
+        ]
         for name, block in model.blocks.items()
     }
     chain = ["in", *options, "out"]
-    first = {name: FixedEventProbability.from_params(1 - block.options[0].reliability) for name, block in model.blocks.items()}
-    edges, repeats = edges or (list(zip(chain, chain[1:], strict=False)), {})
+    first = {
+        name: FixedEventProbability.from_params(1 - block.options[0].reliability)
+        for name, block in model.blocks.items()
+    }
+    edges, repeats = edges or (list(pairwise(chain)), {})
     return NonRepairableRBD(edges, first | repeats), options
 
 

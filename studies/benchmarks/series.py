@@ -23,7 +23,9 @@ from redopt.solvers.solver import Solver
 def pruned(model, risk):
     """The undominated rows that a design of this risk does not rule out."""
     problem = pose(model)
-    whole = knapsack_of(Solver(problem, choose(problem, "dp", None), problem.question.limits, Clock()).space, problem.question)
+    whole = knapsack_of(
+        Solver(problem, choose(problem, "dp", None), problem.question.limits, Clock()).space, problem.question
+    )
     return whole.only(undominated_rows(whole, np.flatnonzero(whole.cost <= risk)))
 
 
@@ -32,7 +34,15 @@ def highs(tables, risk, cap):
     one_each = LinearConstraint(csr_array((np.ones(count), (tables.block_of, np.arange(count)))), 1, 1)
     limits = LinearConstraint(tables.use, ub=tables.limits)
     options = {"mip_rel_gap": 0, "time_limit": cap}
-    seconds, found = timed(lambda: milp(tables.cost * 1e6 / risk, constraints=[one_each, limits], integrality=1, bounds=Bounds(0, 1), options=options))
+    seconds, found = timed(
+        lambda: milp(
+            tables.cost * 1e6 / risk,
+            constraints=[one_each, limits],
+            integrality=1,
+            bounds=Bounds(0, 1),
+            options=options,
+        )
+    )
     return (seconds, tables.cost @ found.x.round()) if found.status == 0 else (cap, None)
 
 
@@ -74,6 +84,11 @@ for shape in product((30, 100, 300, 1000), (1, 2, 3, 5), (0, 2)):
     peers = [peer(tables, risk, cap) for peer in (highs, cp_sat)]
     assert all(value is None or value > risk * (1 - 1e-9) or best.status != "optimal" for _, value in peers)
     ratios.append(min(seconds for seconds, _ in peers) / ours)
-    cells = [f"{ours:.3f}" if best.status == "optimal" else f"cap, gap {best.gap:.0e}", *("cap" if value is None else f"{seconds:.2f}" for seconds, value in peers)]
+    cells = [
+        f"{ours:.3f}" if best.status == "optimal" else f"cap, gap {best.gap:.0e}",
+        *("cap" if value is None else f"{seconds:.2f}" for seconds, value in peers),
+    ]
     print("|", " | ".join(map(str, (*shape, *cells))), "|", flush=True)
-print(f"against the faster peer: {geometric_mean(ratios):.1f} times as fast in geometric mean, and {min(ratios):.2f} at worst")
+print(
+    f"against the faster peer: {geometric_mean(ratios):.1f} times as fast in geometric mean, and {min(ratios):.2f} at worst"
+)

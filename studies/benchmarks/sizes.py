@@ -10,7 +10,11 @@ import redopt
 
 
 def table(folder, blocks, suffix):
-    rows = [(f"b{i}", f"t{j}", 0.9 + (i * 7 + j * 29) % 97 / 1000, 2 + (i + 3 * j) % 7) for i in range(blocks) for j in range(3)]
+    rows = [
+        (f"b{i}", f"t{j}", 0.9 + (i * 7 + j * 29) % 97 / 1000, 2 + (i + 3 * j) % 7)
+        for i in range(blocks)
+        for j in range(3)
+    ]
     path, rows = Path(folder, f"{blocks}{suffix}"), [("block", "option", "reliability", "cost"), *rows]
     if suffix == ".csv":
         path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
@@ -31,7 +35,11 @@ JOBS = {
     "analyze": (".csv", 2000, lambda path, blocks: redopt.analyze(redopt.load(path), time=100)),
     "rank": (".csv", 2000, lambda path, blocks: redopt.rank(redopt.load(path))),
     "optimize": (".csv", 2000, lambda path, blocks: redopt.optimize(redopt.load(path), limits={"cost": 12 * blocks})),
-    "report": (".csv", 20, lambda path, blocks: redopt.report(redopt.load(path), path.with_suffix(".html"), limits={"cost": 12 * blocks})),
+    "report": (
+        ".csv",
+        20,
+        lambda path, blocks: redopt.report(redopt.load(path), path.with_suffix(".html"), limits={"cost": 12 * blocks}),
+    ),
 }
 
 

@@ -18,7 +18,9 @@ def peer_seconds(mapping):
         seen.update(path)
         edges += zip(["in", *nodes], [*nodes, "out"], strict=True)
     diagram, options = for_repyability(model, (edges, repeats))
-    seconds, found = timed(lambda: diagram.allocate_redundancy(options, budget=dict(model.limits), mixing=True, method="exact"))
+    seconds, found = timed(
+        lambda: diagram.allocate_redundancy(options, budget=dict(model.limits), mixing=True, method="exact")
+    )
     return seconds, found.reliability
 
 
@@ -37,11 +39,19 @@ for case in problems:
     assert best.status == "optimal" and math.isclose(best.reliability, case["expect"]["reliability"], rel_tol=1e-9)
     ours.append(seconds)
 published = sum(case["published_seconds"] for case in problems)
-print(f"{len(ours)} problems: {sum(ours):.2f} s; published, on other hardware, {published:,.0f} s; 1 / {published / sum(ours):,.0f}", flush=True)
+print(
+    f"{len(ours)} problems: {sum(ours):.2f} s; published, on other hardware, {published:,.0f} s; 1 / {published / sum(ours):,.0f}",
+    flush=True,
+)
 
 for size in (4, 5, 6):
-    seconds, best = timed(lambda size=size: redopt.optimize(redopt.load(grid_model(size, size)), time_limit=options.grid_seconds))
-    print(f"grid {size} x {size}: {best.status} in {seconds:.1f} s, Q {best.unreliability:.6g}, bound {best.bound:.4g},", end=" ")
+    seconds, best = timed(
+        lambda size=size: redopt.optimize(redopt.load(grid_model(size, size)), time_limit=options.grid_seconds)
+    )
+    print(
+        f"grid {size} x {size}: {best.status} in {seconds:.1f} s, Q {best.unreliability:.6g}, bound {best.bound:.4g},",
+        end=" ",
+    )
     print(f"gap {best.gap:.4%}, peak {peak_megabytes():.0f} MB", flush=True)
 
 for_repyability(redopt.load(problems[0]["model"]))  # imports it once, for all the forks
@@ -54,5 +64,7 @@ for case, own in tried:
             continue
     finished.append((own, seconds, math.isclose(reliability, case["expect"]["reliability"], rel_tol=1e-9)))
 own, theirs, agreed = map(sum, zip(*finished, strict=True))
-print(f"RePyability finishes {len(finished)} of {len(tried)} within {options.cap:g} s, {agreed} at the optimum,", end=" ")
+print(
+    f"RePyability finishes {len(finished)} of {len(tried)} within {options.cap:g} s, {agreed} at the optimum,", end=" "
+)
 print(f"in {theirs:.1f} s; we take {own:.3f} s for those: {theirs / own:.0f} times as fast")

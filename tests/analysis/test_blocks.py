@@ -14,7 +14,13 @@ from tests.support import close, example, one_block, randoms
 def test_constant_rate_standby_agrees_with_its_chain_at_many_digits(rng):
     required, spares, rate = rng.randint(1, 3), rng.randint(1, 4), 10 ** rng.uniform(-12, 0.5)
     ageing, switch = rng.choice([0, 1e-9, 0.3, 1]), rng.choice([1, 0.9, 0])
-    keys = {"required": required, "units": required + spares, "standby": "warm", "dormant_factor": ageing, "switch": switch}
+    keys = {
+        "required": required,
+        "units": required + spares,
+        "standby": "warm",
+        "dormant_factor": ageing,
+        "switch": switch,
+    }
     with mpmath.workdps(120):
         chain, rate_, switch_ = mpmath.zeros(spares + 2), mpmath.mpf(rate), mpmath.mpf(switch)
         for state in range(spares + 1):
@@ -27,12 +33,23 @@ def test_constant_rate_standby_agrees_with_its_chain_at_many_digits(rng):
     assert (result.unreliability, result.failure_density) == (close(q), close(density))
 
 
-@pytest.mark.parametrize("keys", [{"standby": "cold"}, {"standby": "warm", "dormant_factor": 0.3, "switch": 0.9}, {"standby": "cold", "switch": 0.8, "switch_mode": "shared"}])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"standby": "cold"},
+        {"standby": "warm", "dormant_factor": 0.3, "switch": 0.9},
+        {"standby": "cold", "switch": 0.8, "switch_mode": "shared"},
+    ],
+)
 @pytest.mark.parametrize("time", [1e-3, 0.7, 6])
 def test_convolution_agrees_with_closed_forms(keys, time):
-    pairs = [(stats.expon(), redopt.Exponential(1))] + [(stats.gamma(0.6), redopt.Gamma(0.6, 1))] * (keys["standby"] == "cold")
+    pairs = [(stats.expon(), redopt.Exponential(1))] + [(stats.gamma(0.6), redopt.Gamma(0.6, 1))] * (
+        keys["standby"] == "cold"
+    )
     for numerical, closed in pairs:
-        found, exact = (redopt.analyze(one_block(time, life=law, required=2, units=5, **keys)) for law in (numerical, closed))
+        found, exact = (
+            redopt.analyze(one_block(time, life=law, required=2, units=5, **keys)) for law in (numerical, closed)
+        )
         for key in ("reliability", "unreliability", "failure_density", "mttf"):
             assert getattr(found, key) == close(getattr(exact, key), 1e-7)
         assert "numerical convolution" in found.notes[0] and not exact.notes
@@ -73,5 +90,7 @@ def test_density_is_the_slope_of_q():
 
 
 def test_gains_of_a_mix_compare_with_its_best_units():
-    result = redopt.analyze(one_block(options=[{"reliability": 0.5, "units": 2}, {"reliability": 0.9, "units": 2}], required=2))
+    result = redopt.analyze(
+        one_block(options=[{"reliability": 0.5, "units": 2}, {"reliability": 0.9, "units": 2}], required=2)
+    )
     assert result.baseline["reliability"] == close(0.81) and result.blocks["a"]["multiplicity"] == "2:2"

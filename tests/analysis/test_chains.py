@@ -8,13 +8,27 @@ import redopt
 from redopt.analysis.chains import occupancy, transient
 from tests.support import BRIDGE, close, example, one_block, randoms
 
-FIGURES = ("unavailability", "mean_up_time", "mean_down_time", "mttf", "unreliability", "hazard", "point_unavailability", "readiness")
+FIGURES = (
+    "unavailability",
+    "mean_up_time",
+    "mean_down_time",
+    "mttf",
+    "unreliability",
+    "hazard",
+    "point_unavailability",
+    "readiness",
+)
 
 
 def as_written(model):
     graph = redopt.explain(model, max_listed=5000).state_graph
     down = [state["number"] for state in graph["states"] if state["down"]]
-    return redopt.load({"mission_time": model.mission_time, "markov": {"initial": 0, "down": down, "transitions": graph["transitions"]}})
+    return redopt.load(
+        {
+            "mission_time": model.mission_time,
+            "markov": {"initial": 0, "down": down, "transitions": graph["transitions"]},
+        }
+    )
 
 
 def assert_same(first, second, rel=1e-9):
@@ -26,7 +40,12 @@ def test_generated_chains_agree_with_the_birth_death_formulas(rng):
     def block():
         keys = rng.choice([{}, {"standby": "cold"}, {"standby": "warm", "dormant_factor": 0.3}, {"load_sharing": True}])
         keys |= rng.choice([{}, {"crews": 1}, {"stops_on_failure": True, "restart_time": 3}])
-        return keys | {"mtbf": 10 ** rng.uniform(1, 6), "mttr": rng.uniform(1, 3), "required": 2, "units": rng.randint(2, 4)}
+        return keys | {
+            "mtbf": 10 ** rng.uniform(1, 6),
+            "mttr": rng.uniform(1, 3),
+            "required": 2,
+            "units": rng.randint(2, 4),
+        }
 
     model = redopt.load({"mission_time": 50, "blocks": {name: block() for name in "ab"[: rng.randint(1, 2)]}})
     assert_same(redopt.analyze(model), redopt.analyze(as_written(model)))
@@ -53,7 +72,9 @@ def test_a_stiff_chain_agrees_with_linear_algebra_at_many_digits(rng):
 def test_the_general_birth_death_chain():
     births, deaths = [3, 1e-6, 2], [5, 7, 1e-3]
     line = redopt.BirthDeath(births, deaths)
-    twin = redopt.MarkovChain([(i, i + 1, rate) for i, rate in enumerate(births)] + [(i + 1, i, rate) for i, rate in enumerate(deaths)])
+    twin = redopt.MarkovChain(
+        [(i, i + 1, rate) for i, rate in enumerate(births)] + [(i + 1, i, rate) for i, rate in enumerate(deaths)]
+    )
     assert line.stationary().tolist() == close(list(twin.stationary().values()))
     assert all(line.passage_time(i, j) == close(twin.passage_time(i, j)) for i in range(4) for j in range(4))
 
@@ -65,7 +86,13 @@ def test_a_chain_with_two_ends():
 
 
 def test_the_methods_for_large_chains_agree_with_those_for_small_ones(monkeypatch):
-    model = redopt.load({"mission_time": 5000, "structure": BRIDGE, "blocks": {name: {"mtbf": 1e4, "mttr": 2 + i, "units": 2} for i, name in enumerate("abcde")}})
+    model = redopt.load(
+        {
+            "mission_time": 5000,
+            "structure": BRIDGE,
+            "blocks": {name: {"mtbf": 1e4, "mttr": 2 + i, "units": 2} for i, name in enumerate("abcde")},
+        }
+    )
     direct = redopt.analyze(model)
     monkeypatch.setattr(occupancy, "_CHEAP_BAND_WORK", 0)
     monkeypatch.setattr(occupancy, "_BAND_WORK", 0)
@@ -89,7 +116,10 @@ def test_kolmogorov_equations():
     assert redopt.explain(example("markov")).state_graph["equations"][0] == "dP0/dt = -0.003 P0 + 0.1 P1 + 0.25 P3"
 
 
-@pytest.mark.parametrize(("keys", "message"), [({"transitions": [["a", "b", -1]]}, "rate: must be 0 or more"), ({"down": ["c"]}, "unknown state 'c'")])
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"transitions": [["a", "b", -1]]}, "rate: must be 0 or more"), ({"down": ["c"]}, "unknown state 'c'")],
+)
 def test_bad_chains(keys, message):
     with pytest.raises(redopt.ModelError, match=message):
         redopt.load({"markov": {"initial": "a", "down": ["b"], "transitions": [["a", "b", 1]]} | keys})

@@ -8,7 +8,14 @@ UNREPAIRED = [
     {"mtbf": 10, "units": 4, "required": 2},
     {"options": [{"mtbf": 10, "units": 2}, {"life": WEAR, "units": 1}], "required": 2},
     {"life": WEAR, "units": 4, "required": 2, "standby": "cold", "switch": 0.9},
-    {"life": redopt.Lognormal(2, 1), "units": 5, "required": 2, "standby": "warm", "dormant_factor": 0.5, "switch": 0.9},
+    {
+        "life": redopt.Lognormal(2, 1),
+        "units": 5,
+        "required": 2,
+        "standby": "warm",
+        "dormant_factor": 0.5,
+        "switch": 0.9,
+    },
     {"life": redopt.Gamma(2, 0.2), "units": 3, "standby": "cold", "switch": 0.7, "switch_mode": "shared"},
     {"life": redopt.Normal(8, 4), "units": 3, "common_cause": 0.2},
     {"mtbf": 10, "units": 4, "required": 2, "load_sharing": True},
@@ -30,7 +37,9 @@ def assert_within_intervals(model, runs=20_000):
     exact, found = redopt.analyze(model), redopt.simulate(model, runs=runs, confidence=0.9999)
     known = [key for key in found.intervals if getattr(exact, key) is not None]
     outside = {key: (getattr(exact, key), found.intervals[key]) for key in known}
-    assert known and not {key: pair for key, pair in outside.items() if not pair[1][0] - 1e-15 <= pair[0] <= pair[1][1] + 1e-15}
+    assert known and not {
+        key: pair for key, pair in outside.items() if not pair[1][0] - 1e-15 <= pair[0] <= pair[1][1] + 1e-15
+    }
     return found
 
 

@@ -34,9 +34,13 @@ def test_each_method_of_explain_agrees_with_enumeration(rng):
     for method in (result.polynomial, result.state_table, result.decomposition):
         assert method["unreliability"] == close(exact)
     for listed, holds in ((result.minimal_paths, works), (result.minimal_cuts, lambda down: not works(set(q) - down))):
-        minimal = [sorted(each) for each in states(list(q)) if holds(each) and not any(holds(each - {one}) for one in each)]
+        minimal = [
+            sorted(each) for each in states(list(q)) if holds(each) and not any(holds(each - {one}) for one in each)
+        ]
         assert sorted(listed) == sorted(minimal)
-    assert result.bounds["unreliability_lower"] * (1 - 1e-9) <= exact <= result.bounds["unreliability_upper"] * (1 + 1e-9)
+    assert (
+        result.bounds["unreliability_lower"] * (1 - 1e-9) <= exact <= result.bounds["unreliability_upper"] * (1 + 1e-9)
+    )
 
 
 @settings(max_examples=100)
@@ -59,7 +63,12 @@ def test_the_sum_of_a_k_out_of_n_block_and_long_lists():
     model = redopt.load({"blocks": {"a": {"reliability": 0.9, "units": 5, "required": 2}}})
     assert redopt.explain(model).k_of_n["a"]["reliability"] == close(0.99954)
     names = [f"b{i}" for i in range(40)]
-    vote = redopt.load({"blocks": {name: {"reliability": 0.9} for name in names}, "structure": {"diagram": f"k_of_n(20, {', '.join(names)})"}})
+    vote = redopt.load(
+        {
+            "blocks": {name: {"reliability": 0.9} for name in names},
+            "structure": {"diagram": f"k_of_n(20, {', '.join(names)})"},
+        }
+    )
     result = redopt.explain(vote, max_listed=5)
     assert (result.path_count, len(result.minimal_paths)) == (math.comb(40, 20), 5)
     assert result.polynomial["unreliability"] == close(redopt.analyze(vote).unreliability)
@@ -70,6 +79,9 @@ def test_a_structure_past_a_limit_stops_with_a_message(monkeypatch):
     monkeypatch.setattr(caps, "NETWORK_STATES", 100)
     rng, names = random.Random(1), [f"b{i}" for i in range(90)]
     tangle = {"cuts": [rng.sample(names, 3) for _ in range(300)] + [names]}
-    for mapping in ({"structure": tangle, "blocks": {name: {"reliability": 0.9} for name in names}}, random_grid(rng, 6, 6)):
+    for mapping in (
+        {"structure": tangle, "blocks": {name: {"reliability": 0.9} for name in names}},
+        random_grid(rng, 6, 6),
+    ):
         with pytest.raises(redopt.ModelError, match="the limit of"):
             redopt.analyze(redopt.load(mapping))

@@ -39,7 +39,11 @@ def test_json_is_the_result_and_the_table_prints(command, name, capsys, folder):
         (["optimize", STARTER, "--save", STARTER], 2, "is an input"),
         (["optimize", PARTS, "--limit", "cost=3"], 3, "Proven infeasible"),
         (["pareto", PARTS, "--limit", "cost=3"], 3, "No design meets"),
-        (["optimize", PARTS, "--target", "0.998", "--limit", "mass=310", "--limit", "cost=80", "--method", "all"], 0, "max_element"),
+        (
+            ["optimize", PARTS, "--target", "0.998", "--limit", "mass=310", "--limit", "cost=80", "--method", "all"],
+            0,
+            "max_element",
+        ),
         (["optimize", STARTER, "--method", "gradient", "--steps"], 0, "ratio"),
         (["sweep", STARTER, "--vary", "limits.cost=30:50:10"], 0, "infeasible"),
         (["pareto", STARTER, "--over", "cost,mass", "--point", "3", "--save", "p.toml"], 0, "Wrote p.toml"),
@@ -63,7 +67,12 @@ def test_progress_on_a_terminal_and_ctrl_c(folder):
     redopt.save(redopt.load(random_grid(random.Random(1), 6, 6)), "grid.json")
     screen, terminal = os.openpty()
     command = [sys.executable, "-m", "redopt", "optimize", "grid.json", "--json"]
-    run = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    run = subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     shown = b""
     while b"Searching" not in shown and run.poll() is None and select.select([screen], [], [], 60)[0]:
         shown += os.read(screen, 1000)

@@ -75,24 +75,37 @@ def test_init_replaces_nothing(folder):
 
 
 def packed(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/a.xml", "w") as member:
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/a.xml", "w") as member,
+    ):
         for _ in range(210):
             member.write(bytes(10**6))
 
 
 def many_options(path):
     options = [{"mtbf": 100 + i} for i in range(40)]
-    path.write_text(json.dumps({"mission_time": 1, "blocks": {"a": {"options": options, "required": 2, "mixing": True, "max_units": 12}}}))
+    path.write_text(
+        json.dumps(
+            {"mission_time": 1, "blocks": {"a": {"options": options, "required": 2, "mixing": True, "max_units": 12}}}
+        )
+    )
 
 
 ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(12))
 OVERSIZED = {
     "big.csv": (lambda path: path.write_bytes(b"a" * 50_000_001), "50 MB"),
     "packed.xlsx": (packed, "200 MB"),
-    "entities.xml": (lambda path: path.write_text(f'<!DOCTYPE a [<!ENTITY e0 "x">{ENTITIES}]><opsa-mef name="&e12;"/>'), "entit"),
+    "entities.xml": (
+        lambda path: path.write_text(f'<!DOCTYPE a [<!ENTITY e0 "x">{ENTITIES}]><opsa-mef name="&e12;"/>'),
+        "entit",
+    ),
     "deep.xml": (lambda path: path.write_text("<a>" * 10**6), "100 levels"),
     "deep.json": (lambda path: path.write_text("[" * 10**6), "nested"),
-    "blocks.json": (lambda path: path.write_text(json.dumps({"blocks": {i: {"mtbf": 1} for i in range(100_001)}})), "100,000"),
+    "blocks.json": (
+        lambda path: path.write_text(json.dumps({"blocks": {i: {"mtbf": 1} for i in range(100_001)}})),
+        "100,000",
+    ),
     "designs.json": (many_options, "500,000"),
 }
 
@@ -104,5 +117,7 @@ def test_past_a_limit_the_refusal_is_quick_and_small(folder, name):
     make(folder / name)
     code = "import resource, runpy; resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)); runpy.run_module('redopt', run_name='__main__')"
     single = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    run = subprocess.run([sys.executable, "-c", code, "optimize", name], capture_output=True, text=True, timeout=60, env=single)
+    run = subprocess.run(
+        [sys.executable, "-c", code, "optimize", name], capture_output=True, text=True, timeout=60, env=single
+    )
     assert run.returncode == 2 and message in run.stderr and "Traceback" not in run.stderr

@@ -5,12 +5,17 @@ import pytest
 import redopt
 from tests.support import close, example
 
-EVENTS = "".join(f'<define-basic-event name="{name}"><float value="{q}"/></define-basic-event>' for name, q in (("a", 0.1), ("b", 0.2), ("c", 0.3)))
+EVENTS = "".join(
+    f'<define-basic-event name="{name}"><float value="{q}"/></define-basic-event>'
+    for name, q in (("a", 0.1), ("b", 0.2), ("c", 0.3))
+)
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
 
 
 def tree(folder, formula, data="", **options):
-    (folder / "tree.xml").write_text(f'<opsa-mef><define-fault-tree name="t">\n<define-gate name="top"><label>x</label>{formula}</define-gate></define-fault-tree></opsa-mef>')
+    (folder / "tree.xml").write_text(
+        f'<opsa-mef><define-fault-tree name="t">\n<define-gate name="top"><label>x</label>{formula}</define-gate></define-fault-tree></opsa-mef>'
+    )
     (folder / "data.xml").write_text(f"<opsa-mef><model-data>{EVENTS}{data}</model-data></opsa-mef>")
     return redopt.load(["tree.xml", "data.xml"], **options)
 
@@ -43,7 +48,11 @@ def test_laws_and_parameters():
     ("formula", "data", "message"),
     [
         (A, '<define-CCF-group name="g"/>', "data.xml: line 1, <define-CCF-group.*not supported"),
-        ('<basic-event name="d"/>', '<define-basic-event name="d"><lognormal-deviate/></define-basic-event>', "lognormal-deviate.*not a supported"),
+        (
+            '<basic-event name="d"/>',
+            '<define-basic-event name="d"><lognormal-deviate/></define-basic-event>',
+            "lognormal-deviate.*not a supported",
+        ),
         ('<basic-event name="zz"/>', "", "tree.xml: line 2.*unknown basic-event 'zz'"),
         (f'<or>{A}<gate name="top"/></or>', "", "loop"),
         (A, f'<define-gate name="other">{B}</define-gate>', "several top gates"),

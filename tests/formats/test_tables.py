@@ -33,9 +33,13 @@ def workbook(folder, **sheets):
         CLEAN.replace("\n", "\r").encode("utf-16-le"),
         CLEAN.replace(",", ";").replace(".", ","),
         'Parts list, 2026\n\n Subsystem , COMPONENT ,Reliability,Cost ($)\n\nPump , A,95%,"$1,200.50"\n,B,99 %,"$2,000"\nValve,A,9E-01,$30\nTotal,,,3230.5\n',
-        "Подсистема;Вариант;Надёжность, %;Стоимость, руб.\nPump;A;95;1 200,5\n;B;99;2 000\nValve;A;90;30\nИтого;;;3230,5".encode("cp1251"),
+        "Подсистема;Вариант;Надёжность, %;Стоимость, руб.\nPump;A;95;1 200,5\n;B;99;2 000\nValve;A;90;30\nИтого;;;3230,5".encode(
+            "cp1251"
+        ),
         "Підсистема;Варіант;Надійність;Вартість\nPump;A;9,5E-01;1.200,5 грн\npump;B;0,99;2.000 грн\nValve;A;0,9;30 грн\n;;;3230,5",
-        "block;option;reliability;price;Bemerkung\nPump;A;0,95;1200,5 €;groß\nPump;B;0,99;2000 €;für\nValve;A;0,9;30 €;".encode("cp1252"),
+        "block;option;reliability;price;Bemerkung\nPump;A;0,95;1200,5 €;groß\nPump;B;0,99;2000 €;für\nValve;A;0,9;30 €;".encode(
+            "cp1252"
+        ),
     ],
 )
 def test_tables_as_people_save_them(folder, content):
@@ -55,7 +59,14 @@ def test_workbooks_and_frames(folder):
 
 @pytest.mark.parametrize(
     ("header", "cell", "rate"),
-    [("λ", "1,5E-05", 1.5e-5), ("Failure rate (FIT)", "200", 2e-7), ("λ, per million hours", "3", 3e-6), ("λ, 10⁻⁶ 1/ч", "3", 3e-6), ("MTBF, h", "50 000", 2e-5), ("Напрацювання на відмову, год", "1000", 1e-3)],
+    [
+        ("λ", "1,5E-05", 1.5e-5),
+        ("Failure rate (FIT)", "200", 2e-7),
+        ("λ, per million hours", "3", 3e-6),
+        ("λ, 10⁻⁶ 1/ч", "3", 3e-6),
+        ("MTBF, h", "50 000", 2e-5),
+        ("Напрацювання на відмову, год", "1000", 1e-3),
+    ],
 )
 def test_units_in_headers(folder, header, cell, rate):
     assert redopt.analyze(read(folder, f"block;{header}\na;{cell}\n")).mttf == close(1 / rate)
@@ -87,7 +98,9 @@ def test_what_is_ambiguous_is_refused_by_row_and_column(folder, content, message
         read(folder, content)
 
 
-@pytest.mark.parametrize(("cell", "message"), [(datetime.date(2026, 5, 1), "a date"), ("=1+1", "no saved value"), ("#DIV/0!", "error")])
+@pytest.mark.parametrize(
+    ("cell", "message"), [(datetime.date(2026, 5, 1), "a date"), ("=1+1", "no saved value"), ("#DIV/0!", "error")]
+)
 def test_cells_that_a_spreadsheet_has_spoilt(folder, cell, message):
     with pytest.raises(redopt.ModelError, match=f"row 2, column 'cost'.*{message}"):
         redopt.load(workbook(folder, parts=[["block", "reliability", "cost"], ["a", 0.9, cell]]))
@@ -95,7 +108,9 @@ def test_cells_that_a_spreadsheet_has_spoilt(folder, cell, message):
 
 def test_a_model_takes_its_parts_from_a_table(folder):
     read(folder, CLEAN)
-    model = read(folder, 'parts = "t.csv"\nstructure.diagram = "parallel(Pump, Valve)"\nblocks.Valve.units = 2', "m.toml")
+    model = read(
+        folder, 'parts = "t.csv"\nstructure.diagram = "parallel(Pump, Valve)"\nblocks.Valve.units = 2', "m.toml"
+    )
     assert redopt.analyze(model).unreliability == close(0.05 * 0.01)
     with pytest.raises(redopt.ModelError, match="is an input"):
         redopt.write(redopt.analyze(model), "t.csv")

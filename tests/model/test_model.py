@@ -40,7 +40,9 @@ def test_a_block_inside_a_sub_diagram_cannot_stand_outside_too():
 
 def test_classes_and_mappings_give_one_frozen_model():
     built = Model(blocks={"a": Block(options=[Part(name="x", life=redopt.Weibull(2, 10), units=2)])}, mission_time=1)
-    assert built == one_block(1, options=[{"name": "x", "life": {"law": "weibull", "shape": 2, "scale": 10}, "units": 2}])
+    assert built == one_block(
+        1, options=[{"name": "x", "life": {"law": "weibull", "shape": 2, "scale": 10}, "units": 2}]
+    )
     assert pickle.loads(pickle.dumps(built)) == built
     with pytest.raises(TypeError):
         built.blocks["b"] = Block()
@@ -52,7 +54,10 @@ def test_a_bare_probability_holds_at_the_mission_time():
 
 
 @settings(max_examples=400)
-@given(strategies.text() | strategies.lists(strategies.sampled_from(["series(", "k_of_n(", "parallel(", *"ab12),\"' \\"])).map("".join))
+@given(
+    strategies.text()
+    | strategies.lists(strategies.sampled_from(["series(", "k_of_n(", "parallel(", *"ab12),\"' \\"])).map("".join)
+)
 def test_the_parser_takes_or_refuses_any_text(text):
     try:
         names = redopt.Diagram(text).block_names()

@@ -11,7 +11,13 @@ from redopt.reporting import wording
 from redopt.reporting.drawing.canvas import as_svg
 from tests.support import HOSTILE, close, example
 
-NAMED = redopt.load({"mission_time": 5, "blocks": {name: {"reliability": 0.9, "uses": {"=$c$": 1}} for name in HOSTILE}, "limits": {"=$c$": 8}})
+NAMED = redopt.load(
+    {
+        "mission_time": 5,
+        "blocks": {name: {"reliability": 0.9, "uses": {"=$c$": 1}} for name in HOSTILE},
+        "limits": {"=$c$": 8},
+    }
+)
 
 
 @pytest.mark.parametrize(("q", "text"), [(3e-8, "0.99999997"), (0.013189, "0.986811"), (2e-25, "1 − 2e-25"), (0, "1")])

@@ -53,10 +53,16 @@ def test_names_appear_as_typed(show):
 def test_a_large_model_fits_a_narrow_screen(show):
     page = show(redopt.load(random_series(random.Random(1), 200, 1, 0)))
     page.set_viewport_size({"width": 380, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 380 and page.locator("#chosen-design tr").count() == 201
+    assert (
+        page.evaluate("document.documentElement.scrollWidth") <= 380
+        and page.locator("#chosen-design tr").count() == 201
+    )
 
 
-@pytest.mark.parametrize(("name", "sections"), [("markov", "summary diagram curves inputs"), ("cooling", "summary diagram ranking curves inputs")])
+@pytest.mark.parametrize(
+    ("name", "sections"),
+    [("markov", "summary diagram curves inputs"), ("cooling", "summary diagram ranking curves inputs")],
+)
 def test_a_model_with_no_resources_gets_the_parts_that_apply(show, name, sections):
     page = show(example(name), time=720)
     assert [each.get_attribute("id") for each in page.locator("section").all()] == sections.split()

@@ -85,9 +85,14 @@ def test_or_tools_takes_over_when_the_states_outgrow_memory(monkeypatch):
 def test_the_native_search_agrees_with_exhaustive_and_its_bounds_hold(rng):
     mapping, scale = random_grid(rng, 2, 4), rng.choice([1, 1e-2, 1e-7])
     for block in mapping["blocks"].values():
-        block["options"] = [{"failure_probability": scale * rng.uniform(0.05, 0.5), "uses": block["options"][0]["uses"]}]
+        block["options"] = [
+            {"failure_probability": scale * rng.uniform(0.05, 0.5), "uses": block["options"][0]["uses"]}
+        ]
     problem = pose(redopt.load(mapping | {"defaults": {"max_units": 3}}))
-    plain, native = (Solver(problem, methods.choose(problem, name, None), problem.question.limits, Clock()) for name in ("exhaustive", "auto"))
+    plain, native = (
+        Solver(problem, methods.choose(problem, name, None), problem.question.limits, Clock())
+        for name in ("exhaustive", "auto")
+    )
     least = plain.space.risk(plain.solve(problem.question).rows)
     for work in (1, 1e4, 1e5):
         assert native.solve(problem.question, Clock().allowing(work)).bound <= least * (1 + 1e-11)
@@ -108,7 +113,11 @@ def test_deepening_cutoffs_prove_the_same_optimum(monkeypatch):
 
 def test_a_time_limit_returns_a_design_and_a_bound():
     best = redopt.optimize(redopt.load(random_grid(random.Random(1), 5, 6)), time_limit=0.3)
-    assert best.status == "feasible" and 0 < best.bound < best.unreliability and best.gap == close(1 - best.bound / best.unreliability)
+    assert (
+        best.status == "feasible"
+        and 0 < best.bound < best.unreliability
+        and best.gap == close(1 - best.bound / best.unreliability)
+    )
 
 
 def test_all_methods_side_by_side_and_their_steps():

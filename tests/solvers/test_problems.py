@@ -9,12 +9,19 @@ from tests.support import close, example, one_block
 COST = {"cost": 1}
 
 
-@pytest.mark.parametrize("name", ["starter", "general", "sliding", "fault_tree", "plant", "pumping_station", "power_supply"])
+@pytest.mark.parametrize(
+    "name", ["starter", "general", "sliding", "fault_tree", "plant", "pumping_station", "power_supply"]
+)
 def test_a_saved_design_reads_back_to_the_same_figures(name, folder):
     best = redopt.optimize(example(name), time=500)
     again = redopt.analyze(redopt.load(redopt.save(best.to_model(), "best.toml")))
-    assert best.status == "optimal" and (again.unreliability, again.mttf) == (close(best.unreliability), close(best.mttf))
-    assert getattr(redopt.optimize(example(name), time=500, method="exhaustive"), best.measure) == close(getattr(best, best.measure))
+    assert best.status == "optimal" and (again.unreliability, again.mttf) == (
+        close(best.unreliability),
+        close(best.mttf),
+    )
+    assert getattr(redopt.optimize(example(name), time=500, method="exhaustive"), best.measure) == close(
+        getattr(best, best.measure)
+    )
 
 
 def test_saving_at_another_time_keeps_the_meaning_of_bare_probabilities():
@@ -23,22 +30,35 @@ def test_saving_at_another_time_keeps_the_meaning_of_bare_probabilities():
 
 
 def test_kept_plant_is_paid_for_and_is_the_baseline():
-    best = redopt.optimize(one_block(reliability=0.9, units=2, keep_installed=True, uses={"cost": [5, 9, 12, 14]}), limits={"cost": 4})
+    best = redopt.optimize(
+        one_block(reliability=0.9, units=2, keep_installed=True, uses={"cost": [5, 9, 12, 14]}), limits={"cost": 4}
+    )
     assert (best.design["a"]["units"], best.resources["cost"], best.gains["G_Q"]) == ({"a": 3}, 3, close(0.1))
 
 
 @pytest.mark.parametrize("standby", ["hot", "cold"])
 @pytest.mark.parametrize("measure", ["reliability", "mttf"])
 def test_copies_and_the_spares_inside_them_are_chosen_together(standby, measure):
-    blocks = {"x": {"mtbf": 5, "uses": {"cost": 2}}, "y": {"mtbf": 30, "uses": {"cost": 3}}, "z": {"diagram": "series(x, y)", "standby": standby}}
+    blocks = {
+        "x": {"mtbf": 5, "uses": {"cost": 2}},
+        "y": {"mtbf": 30, "uses": {"cost": 3}},
+        "z": {"diagram": "series(x, y)", "standby": standby},
+    }
     model = redopt.load({"mission_time": 4, "defaults": {"max_units": 2 + (standby == "hot")}, "blocks": blocks})
     every = [
-        redopt.analyze(replace(model, blocks={name: replace(model.blocks[name], units=n) for name, n in zip("xyz", counts, strict=True)}))
+        redopt.analyze(
+            replace(
+                model,
+                blocks={name: replace(model.blocks[name], units=n) for name, n in zip("xyz", counts, strict=True)},
+            )
+        )
         for counts in product(range(1, model.defaults.max_units + 1), repeat=3)
     ]
     best = redopt.optimize(model, limits={"cost": 17}, measure=measure)
     assert best.status == "optimal"
-    assert getattr(best, measure) == close(max(getattr(each, measure) for each in every if each.resources["cost"] <= 17))
+    assert getattr(best, measure) == close(
+        max(getattr(each, measure) for each in every if each.resources["cost"] <= 17)
+    )
 
 
 def test_the_least_cost_for_an_mttf():
@@ -55,17 +75,34 @@ def test_tables_deepen_as_far_as_the_optimum_needs():
 
 def test_the_next_unit_is_what_solving_again_gives():
     best = redopt.optimize(example("fyffe"))
-    assert best.next_unit["weight"]["after"] == close(redopt.optimize(example("fyffe"), limits={"weight": 192}).unreliability)
+    assert best.next_unit["weight"]["after"] == close(
+        redopt.optimize(example("fyffe"), limits={"weight": 192}).unreliability
+    )
 
 
 @pytest.mark.parametrize(
     ("keys", "goal", "reason", "reachable"),
     [
         ({"reliability": 0.7, "uses": {"cost": 5}}, {"limits": {"cost": 4}}, "needs cost 5", {"cost": 5}),
-        ({"reliability": 0.7, "uses": COST}, {"limits": {"cost": 2}, "target": 0.99}, "limit on cost", {"unreliability": 0.09}),
-        ({"reliability": 0.7, "uses": COST, "common_cause": 0.1}, {"target": 0.99}, "out of reach", {"unreliability": 1 - 0.7**0.1}),
         (
-            {"options": [{"reliability": 0.7, "uses": {"cost": 1, "mass": 9}}, {"reliability": 0.7, "uses": {"cost": 8, "mass": 1}}]},
+            {"reliability": 0.7, "uses": COST},
+            {"limits": {"cost": 2}, "target": 0.99},
+            "limit on cost",
+            {"unreliability": 0.09},
+        ),
+        (
+            {"reliability": 0.7, "uses": COST, "common_cause": 0.1},
+            {"target": 0.99},
+            "out of reach",
+            {"unreliability": 1 - 0.7**0.1},
+        ),
+        (
+            {
+                "options": [
+                    {"reliability": 0.7, "uses": {"cost": 1, "mass": 9}},
+                    {"reliability": 0.7, "uses": {"cost": 8, "mass": 1}},
+                ]
+            },
             {"limits": {"cost": 5, "mass": 5}},
             "not all together",
             {"cost": 8, "mass": 9},
@@ -82,7 +119,10 @@ def test_when_nothing_is_feasible_the_cause_is_named(keys, goal, reason, reachab
     [
         ({"blocks": {"a": {"reliability": 0.9, "uses": COST}}}, "nothing bounds.*limit on cost"),
         ({"blocks": {"a": {"reliability": 0.9}}, "structure": {"fault_tree": "not(a)"}}, "not or xor"),
-        ({"blocks": {name: {"mtbf": 9, "mttr": 1} for name in "ab"}, "structure": {"diagram": "parallel(a, b)"}}, "availability"),
+        (
+            {"blocks": {name: {"mtbf": 9, "mttr": 1} for name in "ab"}, "structure": {"diagram": "parallel(a, b)"}},
+            "availability",
+        ),
     ],
 )
 def test_problems_that_are_refused(mapping, message):

@@ -27,7 +27,7 @@ class _Grid:
         self.middle, self.width = middle, max(min(high - low, 3.0), 0.2)
         ends = np.arcsinh(np.array([max(-90, -660 - middle), last + math.log(most_spares + 1) - middle]) / self.width)
         self.first, self.step = ends[0], (ends[1] - ends[0]) / (points - 1)
-        self.logs = middle + self.width * np.sinh(np.linspace(*ends, points))
+        self.logs = middle + self.width * np.sinh(np.linspace(ends[0], ends[1], points))
 
     def reader(self, times: Any) -> Any:
         """A function that reads a table of positive values at these times, by interpolating their logs."""

@@ -52,7 +52,9 @@ def beta_tails(a: float, b: float, x: Any, rest: Any) -> tuple[Any, Any]:
     from scipy.special import betainc, betaincc
 
     small = x < 0.5
-    return np.where(small, betaincc(a, b, x), betainc(b, a, rest)), np.where(small, betainc(a, b, x), betaincc(b, a, rest))
+    return np.where(small, betaincc(a, b, x), betainc(b, a, rest)), np.where(
+        small, betainc(a, b, x), betaincc(b, a, rest)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,4 +81,6 @@ class Lives:
         if not self.convolved:
             return []
         error = 10.0 ** math.ceil(math.log10(max(1e-7, *(life.error(time) for life in self.convolved))))
-        return [f"Warm or cold spares were evaluated by numerical convolution; estimated relative error below {error:.0e}."]
+        return [
+            f"Warm or cold spares were evaluated by numerical convolution; estimated relative error below {error:.0e}."
+        ]

@@ -71,7 +71,9 @@ def block_chain(system: System, spec: Spec, design: Design, most: int) -> Chain:
             raise Unsolved(f"no chain is generated for the standby or common cause of the sub-diagram {spec.name!r}")
         copy = structure_chain(system, spec, design, most)
         labels = [f"copy {number + 1}" for number in range(count)]
-        return side_by_side([copy] * count, labels, lambda at: sum(~copy.down[each] for each in at) < spec.required, most)
+        return side_by_side(
+            [copy] * count, labels, lambda at: sum(~copy.down[each] for each in at) < spec.required, most
+        )
     used = [(option, n) for option, n in zip(spec.options, choice.counts, strict=True) if n]
     if len(used) == 1 and not spec.repairable:
         return _unrepaired_chain(spec, choice, used[0][0])

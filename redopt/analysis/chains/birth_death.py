@@ -29,7 +29,9 @@ class BirthDeath:
     def __post_init__(self) -> None:
         checks.check_fields(self, dict.fromkeys(("births", "deaths"), _rates))
         if len(self.births) != len(self.deaths):
-            raise ModelError(f"births lists {len(self.births)} rates and deaths {len(self.deaths)}; they must be as many")
+            raise ModelError(
+                f"births lists {len(self.births)} rates and deaths {len(self.deaths)}; they must be as many"
+            )
 
     def stationary(self) -> Any:
         """The long-run probability of each state, for a chain that starts in state 0."""

@@ -54,7 +54,7 @@ class Chain:
 
 def written(markov: Markov) -> Chain:
     states = markov.states()
-    source, target = (np.array([states[row[side]] for row in markov.transitions]) for side in (0, 1))
+    source, target = np.array([(states[start], states[end]) for start, end, _ in markov.transitions]).T
     down = np.zeros(len(states), bool)
     down[[states[name] for name in markov.down]] = True
     rate = np.array([row[2] for row in markov.transitions])
@@ -77,7 +77,9 @@ def side_by_side(chains: Sequence[Chain], labels: Sequence[str], fails: Callable
 
     def name(state: int) -> str:
         changed = zip(labels, chains, states, strict=True)
-        return "; ".join(f"{label}: {chain.name(own[state])}" for label, chain, own in changed if own[state]) or "all up"
+        return (
+            "; ".join(f"{label}: {chain.name(own[state])}" for label, chain, own in changed if own[state]) or "all up"
+        )
 
     source, target, rate = (np.concatenate([move[part].ravel() for move in moves]) for part in range(3))
     return Chain(source, target, rate, np.asarray(fails(states)), name)

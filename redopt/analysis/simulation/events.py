@@ -55,7 +55,9 @@ def _arrange(groups: Any, rates: Any, group: int, state: Any, status: Any, due: 
             _set_pace(state, due, unit, pace * (1.0 if state[unit, DOING] == WORKING else rates[group, AGEING]), now)
 
 
-def _crews(units: Any, groups: Any, group: int, state: Any, status: Any, due: Any, now: float, pools: Any, used: Any) -> None:
+def _crews(
+    units: Any, groups: Any, group: int, state: Any, status: Any, due: Any, now: float, pools: Any, used: Any
+) -> None:
     """Give free crews the units that have waited longest."""
     while status[group, BUSY] < min(groups[group, CREWS], status[group, FAILED]):
         chosen = -1
@@ -70,12 +72,11 @@ def _crews(units: Any, groups: Any, group: int, state: Any, status: Any, due: An
         status[group, BUSY] += 1
 
 
-def _nearest_repair(state: Any, first: int, end: int) -> int:
-    nearest = -1
-    for unit in range(first, end):
-        if state[unit, DOING] == IN_REPAIR and (nearest < 0 or state[unit, LEFT] < state[nearest, LEFT]):
-            nearest = unit
-    return nearest
+def _restarted_unit(state: Any, first: int) -> int:
+    """Any unit in repair. To pick by the time that is left would lengthen the others' repairs."""
+    while state[first, DOING] != IN_REPAIR:
+        first += 1
+    return first
 
 
 def _step(plant: Any, world: Any, group: int, event: int, now: float, pools: Any, used: Any) -> None:
@@ -83,7 +84,7 @@ def _step(plant: Any, world: Any, group: int, event: int, now: float, pools: Any
     units, groups, rates, _, _ = plant
     state, status, due, _ = world
     first, end, restart = groups[group, FIRST], groups[group, END], len(units) + group
-    event = _nearest_repair(state, first, end) if event == restart else event
+    event = _restarted_unit(state, first) if event == restart else event
     if state[event, DOING] == IN_REPAIR:
         state[event, DOING], state[event, PACE], state[event, SINCE] = WAITING, 0.0, now
         state[event, LEFT], due[event] = _draw(pools, used, units[event, LIFE]), np.inf
@@ -153,7 +154,7 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
         clock[EVENTS] += 1
         group = units[event, GROUP] if event < count else event - count
         if groups[group, INDEPENDENT]:
-            failing = int(state[event, DOING] == WORKING)
+            failing = int(state[event, DOING] != IN_REPAIR)
             state[event, DOING] = IN_REPAIR * failing
             status[group, FAILED] += 2 * failing - 1
             due[event] = now + _draw(pools, used, units[event, LIFE + failing])
@@ -172,4 +173,4 @@ def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: fl
     clock[NOW], clock[RUN] = now, run
 
 
-RUN_EVENTS = Kernel(_run, _draw, _set_pace, _arrange, _crews, _nearest_repair, _step, _is_down, patience=15_000)
+RUN_EVENTS = Kernel(_run, _draw, _set_pace, _arrange, _crews, _restarted_unit, _step, _is_down, patience=15_000)

@@ -62,7 +62,9 @@ class WithoutRepair(_Experiment):
         random, found = self.random(1, number), {}
         with_mttf = self.coherent and not self.system.timeless
         if with_mttf or self.chances is None:
-            lives = Sampler(self.lives, self.time, lambda _: random.standard_exponential(runs)).block_lives(self.assembly)
+            lives = Sampler(self.lives, self.time, lambda _: random.standard_exponential(runs)).block_lives(
+                self.assembly
+            )
         if with_mttf:
             found["mttf"] = moments(life_from(self.assembly, lives))
         if self.time and self.chances is not None:
@@ -103,7 +105,9 @@ class WithRepair(_Experiment):
         self.layout, self.long_run = Layout(self.lives, self.assembly), long_run
         self.watched = "unavailability" if long_run else "unreliability"
         self.steadies = all(spec.repairable and spec.restart_time != math.inf for spec in system.specs.values())
-        parts: list[Any] = [option for spec in system.specs.values() for option in spec.options if option.life and option.repair]
+        parts: list[Any] = [
+            option for spec in system.specs.values() for option in spec.options if option.life and option.repair
+        ]
         cycles = [each for part in parts if (each := part.life.expected() + part.repair.expected()) < math.inf]
         self.cycle, self.slowest = 1 / (sum(1 / each for each in cycles) or 1.0), max(cycles, default=1.0)
 
@@ -111,10 +115,16 @@ class WithRepair(_Experiment):
         number, runs = job
         found: Batch = {}
         if self.time is not None:
-            records, _ = self.layout.run(self.random(1, number), runs, self.time, MISSIONS, _MISSION_WORK / self.layout.size)
+            records, _ = self.layout.run(
+                self.random(1, number), runs, self.time, MISSIONS, _MISSION_WORK / self.layout.size
+            )
             if len(records) < runs:
-                raise ModelError("the mission holds too many failures and repairs to simulate; shorten it, or lower runs")
-            found["missions"] = np.array([runs, np.sum(records[:, FIRST_FAILURE] <= self.time), records[:, DOWN_AT_END].sum()])
+                raise ModelError(
+                    "the mission holds too many failures and repairs to simulate; shorten it, or lower runs"
+                )
+            found["missions"] = np.array(
+                [runs, np.sum(records[:, FIRST_FAILURE] <= self.time), records[:, DOWN_AT_END].sum()]
+            )
         if self.long_run:
             # A stretch is long against the slowest part's cycle, where that is affordable. The first is warm-up.
             share = runs / _STRETCHES * self.cycle
@@ -147,19 +157,20 @@ class WithRepair(_Experiment):
         if not self.steadies:
             notes.append("Some block is never restored, so the runs reach no steady state; the long run is left out.")
             return
-        if down.any():
-            unavailability = quotient(down, length, confidence, 1.0)
-        else:
-            # Unavailability cannot pass the chance that a stretch sees any down time.
-            unavailability = proportion(0, len(down), confidence)
+        # With no down time seen: unavailability cannot pass the chance that a stretch sees any.
+        unavailability = quotient(down, length, confidence, 1.0) if down.any() else proportion(0, len(down), confidence)
         _chance(found, ("availability", "unavailability"), unavailability)
         value, low, high = unavailability
-        found["downtime_per_year"] = Estimate(value and value * HOURS_PER_YEAR, low * HOURS_PER_YEAR, high * HOURS_PER_YEAR)
+        found["downtime_per_year"] = Estimate(
+            value and value * HOURS_PER_YEAR, low * HOURS_PER_YEAR, high * HOURS_PER_YEAR
+        )
         if failures.any():
             found["mean_up_time"] = quotient(length - down, failures, confidence)
             found["mean_down_time"] = quotient(down, failures, confidence)
         if 0 < failures.sum() < 5 * _FAILURES_SOUGHT:
-            notes.append(f"The long run saw only {failures.sum():.0f} failures, so its intervals are rough; raise runs.")
+            notes.append(
+                f"The long run saw only {failures.sum():.0f} failures, so its intervals are rough; raise runs."
+            )
         if length.min() < 3 * self.slowest:
             notes.append("The long run is short against the slowest part's life, and may not be steady; raise runs.")
         notes.append("Long-run intervals take consecutive stretches of the run as independent.")

@@ -35,7 +35,9 @@ def proportion(hits: float, runs: float, confidence: float) -> Estimate:
     from scipy.special import betaincinv
 
     tail = (1 - confidence) / 2
-    return Estimate(hits / runs, float(betaincinv(hits, runs - hits + 1, tail)), float(betaincinv(hits + 1, runs - hits, 1 - tail)))
+    return Estimate(
+        hits / runs, float(betaincinv(hits, runs - hits + 1, tail)), float(betaincinv(hits + 1, runs - hits, 1 - tail))
+    )
 
 
 def mean(sums: Any, confidence: float, most: float = math.inf) -> Estimate:

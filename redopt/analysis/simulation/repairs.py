@@ -67,10 +67,16 @@ class Layout:
             self._units.append([len(self._groups), self._law(group), _NONE])
             return self._add([], first=first, end=first + 1, independent=1)
         if spec.inner:
-            return self._add([self._assembly(unit) for unit in group.units if not isinstance(unit, Option)], required=spec.required)
+            return self._add(
+                [self._assembly(unit) for unit in group.units if not isinstance(unit, Option)], required=spec.required
+            )
         parts = [unit for unit in group.units if isinstance(unit, Option)]
         self._units += [[len(self._groups), self._law(part.life), self._law(part.repair)] for part in parts]
-        restart = _NEVER if spec.restart_time == math.inf else self._law(spec.restart_time and Exponential(1 / spec.restart_time))
+        restart = (
+            _NEVER
+            if spec.restart_time == math.inf
+            else self._law(spec.restart_time and Exponential(1 / spec.restart_time))
+        )
         rates = (spec.ageing(group.standby), float(spec.load() if spec.load_sharing else 0))
         keys = {"required": spec.required, "crews": spec.crews or len(parts), "stops": int(spec.stops_on_failure)}
         keys["independent"] = spec.units_are_independent(Choice((len(parts),), group.standby))

@@ -31,7 +31,10 @@ class Simulation(Performance):
     resources: dict[str, float]
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [{"figure": key, "estimate": getattr(self, key), "low": low, "high": high} for key, (low, high) in self.intervals.items()]
+        return [
+            {"figure": key, "estimate": getattr(self, key), "low": low, "high": high}
+            for key, (low, high) in self.intervals.items()
+        ]
 
 
 @command
@@ -87,7 +90,9 @@ def simulate(
     if precision and not reached:
         notes.append(f"The precision of {precision:g} was not reached within {runs:,} runs.")
     if unseen := [key for key, estimate in found.items() if estimate.value is None and "un" in key]:
-        notes.append(f"All runs came out alike for {', '.join(unseen)}, so there is only a one-sided bound: see intervals.")
+        notes.append(
+            f"All runs came out alike for {', '.join(unseen)}, so there is only a one-sided bound: see intervals."
+        )
     figures: dict[str, Any] = {key: estimate.value and float(estimate.value) for key, estimate in found.items()}
     return Simulation(
         **figures,

@@ -31,7 +31,9 @@ class Bdd(NamedTuple):
 
 
 def too_large() -> ModelError:
-    cause = f"its decision diagram outgrows the limit of {caps.DIAGRAM_NODES:,} nodes; simplify it, or split it in parts"
+    cause = (
+        f"its decision diagram outgrows the limit of {caps.DIAGRAM_NODES:,} nodes; simplify it, or split it in parts"
+    )
     return ModelError(cause, "structure")
 
 

@@ -41,7 +41,9 @@ def _branch(nodes: Any, ref: int, level: int, side: int) -> int:
     return int(nodes[ref >> 1, side]) ^ (ref & 1) if nodes[ref >> 1, 0] == level else ref
 
 
-def _apply(nodes: Any, buckets: Any, cache: Any, stack: Any, state: Any, operations: Any, results: Any, stop: int) -> int:
+def _apply(
+    nodes: Any, buckets: Any, cache: Any, stack: Any, state: Any, operations: Any, results: Any, stop: int
+) -> int:
     """Carry out if-then-else operations on earlier results, until they are done, the table is full or steps run out."""
     first = len(results) - len(operations)
     while state[NEXT_OPERATION] < len(operations):

@@ -34,11 +34,17 @@ class _Pen:
     def figure(self, width: float, height: float) -> Figure:
         figure, axes = sheet(width, height)
         axes.add_collection(LineCollection(self.lines, colors=MUTED, linewidths=0.9, zorder=1))
-        styles = {"working": (PALE_BLUE, BLUE, "-"), "hot": (PALE_ORANGE, ORANGE, "-"), "waiting": ("white", ORANGE, "--")}
+        styles = {
+            "working": (PALE_BLUE, BLUE, "-"),
+            "hot": (PALE_ORANGE, ORANGE, "-"),
+            "waiting": ("white", ORANGE, "--"),
+        }
         for kind, (face, edge, line) in styles.items():
-            axes.add_collection(PolyCollection(self.boxes[kind], facecolors=face, edgecolors=edge, linestyles=line, zorder=2))
+            axes.add_collection(
+                PolyCollection(self.boxes[kind], facecolors=face, edgecolors=edge, linestyles=line, zorder=2)
+            )
         for x, y, text, size, style in self.texts:
-            write(axes, x, y, text, size, **style)
+            write(axes, (x, y), text, size, **style)
         return figure
 
 
@@ -99,21 +105,32 @@ class _Builder:
         self.drawn = drawn
         counts, standby = self.design[spec.name]
         total, spare = sum(counts), "hot" if standby == "hot" else "waiting"
-        remarks = [f"{spec.required} of {total}"] * (spec.required > 1) + [standby] * (total > spec.required and standby != "hot")
+        remarks = [f"{spec.required} of {total}"] * (spec.required > 1) + [standby] * (
+            total > spec.required and standby != "hot"
+        )
         title = spec.name + f" ({', '.join(remarks)})" * bool(remarks)
         if spec.inner:
             copy = _series(self.structure(spec))
-            spares = [_unit(spare, f"{total - 1} more like it" if total > 2 else "1 more like it", copy.width - 2 * _GAP)]
+            spares = [
+                _unit(spare, f"{total - 1} more like it" if total > 2 else "1 more like it", copy.width - 2 * _GAP)
+            ]
             return _parallel([copy, *spares * (total > 1)], title)
-        names = [option.name * (option.name != spec.name) for option, n in zip(spec.options, counts, strict=True) for _ in range(n)]
+        names = [
+            option.name * (option.name != spec.name)
+            for option, n in zip(spec.options, counts, strict=True)
+            for _ in range(n)
+        ]
         units = [("working" if index < spec.required else spare, name) for index, name in enumerate(names)]
         if total > _DRAWN_UNITS:
-            units = [(kind, f"{units.count((kind, name))} ×" + f" {name}" * bool(name)) for kind, name in dict.fromkeys(units)]
+            units = [
+                (kind, f"{units.count((kind, name))} ×" + f" {name}" * bool(name))
+                for kind, name in dict.fromkeys(units)
+            ]
         width = max(0.42, *(0.9 * _LETTER * len(text) + 0.12 for _, text in units))
         return _parallel([_unit(kind, text, width) for kind, text in units], title, _PITCH - _UNIT)
 
     def structure(self, owner: Spec | None) -> list[_Shape]:
-        """Shapes in series. A tree that repeats a block draws it again; one that cannot be drawn so lists its blocks."""
+        """Shapes in series. A repeated block is drawn again; a meshed structure only lists its blocks."""
         structure, specs = compiled(self.system, owner), owner.inner if owner else self.system.top
         nodes = structure.logic.nodes
 
@@ -138,7 +155,11 @@ def is_drawable(system: System, owner: Spec | None = None) -> bool:
     size = [1] * len(structure.logic.nodes)
     for node, (kind, _, inputs) in enumerate(structure.logic.nodes):
         size[node] = min(sum(size[ref >> 1] for ref in inputs) + 10**6 * (kind == "ite"), 10**6) or 1
-    return structure.coherent and structure.root > 1 and size[structure.root >> 1] <= max(len(structure.names), min(3 * len(structure.names), 40))
+    return (
+        structure.coherent
+        and structure.root > 1
+        and size[structure.root >> 1] <= max(len(structure.names), min(3 * len(structure.names), 40))
+    )
 
 
 def block_diagram(system: System, designs: dict[str, Design]) -> Figure:
@@ -165,7 +186,9 @@ def block_diagram(system: System, designs: dict[str, Design]) -> Figure:
             y = level + line.below + 0.22
             if wired and index < len(rows) - 1:
                 pen.lines.append([(end, level), (end + 0.1, level), (end + 0.1, y - 0.1), (0.12, y - 0.1)])
-    for index, (kind, text) in enumerate({"working": "needed unit", "hot": "hot spare", "waiting": "warm or cold spare"}.items()):
+    for index, (kind, text) in enumerate(
+        {"working": "needed unit", "hot": "hot spare", "waiting": "warm or cold spare"}.items()
+    ):
         pen.box(kind, 0.25 + 1.3 * index, y + 0.03, 0.25, 0.13)
         pen.text(0.56 + 1.3 * index, y + 0.1, text, ha="left", color=MUTED)
     if not wired:

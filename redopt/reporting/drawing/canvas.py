@@ -45,9 +45,9 @@ def label(axes: Any, x: str = "", y: str = "") -> None:
     axes.set_ylabel(y, color=INK, fontsize=10, parse_math=False)
 
 
-def write(axes: Any, x: float, y: float, text: str, size: float = 9, **style: Any) -> None:
+def write(axes: Any, place: Any, text: str, size: float = 9, **style: Any) -> None:
     """Users' text as typed: a dollar sign starts no formula."""
-    axes.text(x, y, text, fontsize=size, parse_math=False, **{"color": INK, "ha": "center", "va": "center", **style})
+    axes.text(*place, text, fontsize=size, parse_math=False, **{"color": INK, "ha": "center", "va": "center", **style})
 
 
 def legend(axes: Any, **place: Any) -> None:

@@ -37,7 +37,9 @@ def front(result: Front) -> Figure:
     else:
         axes.plot(x, q, ".-" if len(x) < 300 else "-", drawstyle="steps-post", color=BLUE, linewidth=1)
     if result.knee is not None:
-        axes.plot(x[result.knee], q[result.knee], "o", markersize=11, fillstyle="none", mew=2, color=ORANGE, label="knee")
+        axes.plot(
+            x[result.knee], q[result.knee], "o", markersize=11, fillstyle="none", mew=2, color=ORANGE, label="knee"
+        )
         legend(axes, loc="upper right")
     _log_axis(axes, q)
     label(axes, result.over[0], LABELS[key])
@@ -82,7 +84,9 @@ def ranking(result: Ranking, most: int = 15) -> Figure:
     return figure
 
 
-def gains(model: Model, spares: Sequence[int] = (1, 2, 3, 4), *, gain: str = "failure_reduction", time: float | None = None) -> Figure:
+def gains(
+    model: Model, spares: Sequence[int] = (1, 2, 3, 4), *, gain: str = "failure_reduction", time: float | None = None
+) -> Figure:
     """One of the gain coefficients against the multiplicity, for each kind of redundancy that `compare` covers."""
     figure, axes = canvas(7.6, 4.2)
     schemes: dict[tuple[str, str, str], list[tuple[int, float]]] = {}
@@ -92,11 +96,17 @@ def gains(model: Model, spares: Sequence[int] = (1, 2, 3, 4), *, gain: str = "fa
                 schemes.setdefault((row["scheme"], row["kind"], row["standby"]), []).append((count, row["gains"][gain]))
     colours = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
     for (name, kind, standby), points in schemes.items():
-        axes.plot(*zip(*points, strict=True), _LINES[standby], marker="o", markersize=4, color=colours[kind], label=name)
+        axes.plot(
+            *zip(*points, strict=True), _LINES[standby], marker="o", markersize=4, color=colours[kind], label=name
+        )
     if gain not in ("G_P", "G_T"):
         _log_axis(axes, [value for points in schemes.values() for _, value in points])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label(axes, "multiplicity: spares for each working unit", gain.replace("failure_reduction", "failure reduction, 1 / G_Q"))
+    label(
+        axes,
+        "multiplicity: spares for each working unit",
+        gain.replace("failure_reduction", "failure reduction, 1 / G_Q"),
+    )
     if schemes:
         legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
@@ -119,9 +129,16 @@ def sweep(result: Sweep) -> Figure:
     for index, (name, rows) in enumerate(groups.items()):
         x, colour = [row["values"][key] for row in rows], COLOURS[index % len(COLOURS)]
         axes.plot(x, [value(row) for row in rows], ".-", color=colour, label=name or "best design")
-        changes = [at for at in range(1, len(rows)) if rows[at]["design"] and rows[at]["design"] != rows[at - 1]["design"]]
+        changes = [
+            at for at in range(1, len(rows)) if rows[at]["design"] and rows[at]["design"] != rows[at - 1]["design"]
+        ]
         marks = {"marker": "o", "linestyle": "", "fillstyle": "none", "markersize": 9, "color": ORANGE}
-        axes.plot([x[at] for at in changes], [value(rows[at]) for at in changes], label="design changes" * (index == 0), **marks)
+        axes.plot(
+            [x[at] for at in changes],
+            [value(rows[at]) for at in changes],
+            label="design changes" * (index == 0),
+            **marks,
+        )
         if not others:
             axes.plot(x, [value(row["first_design"]) for row in rows], "--", color=MUTED, label="first design kept")
     if not minimize:

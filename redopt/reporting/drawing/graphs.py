@@ -41,7 +41,7 @@ def _places(count: int, pairs: Sequence[tuple[int, int]], first: int, last: int)
 
 def _link(axes: Any, start: Any, end: Any, bend: float, arrow: bool, gap: float, **style: Any) -> Any:
     """Draw a link, and return its middle."""
-    look = {"arrowstyle": "-|>" if arrow else "-", "mutation_scale": 11, "shrinkA": gap, "shrinkB": gap}
+    look: dict[str, Any] = {"arrowstyle": "-|>" if arrow else "-", "mutation_scale": 11, "shrinkA": gap, "shrinkB": gap}
     axes.add_patch(FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={bend}", **look, **style))
     return (start + end) / 2 + bend / 2 * np.array([start[1] - end[1], end[0] - start[0]])
 
@@ -66,11 +66,26 @@ def network_figure(system: System, design: Design) -> Figure:
         seen[key] += 1
         spares = sum(design[name].counts) - system.specs[name].required
         colour = ORANGE if spares else MUTED
-        middle = _link(axes, places[start], places[end], bend, network.directed, 14, color=colour, linewidth=1 + 0.8 * min(spares, 5))
-        write(axes, *middle, name + f"\n+{spares} spare{'s' * (spares > 1)}" * bool(spares), 8, bbox=_box("white", "none"))
+        middle = _link(
+            axes,
+            places[start],
+            places[end],
+            bend,
+            network.directed,
+            14,
+            color=colour,
+            linewidth=1 + 0.8 * min(spares, 5),
+        )
+        write(
+            axes, middle, name + f"\n+{spares} spare{'s' * (spares > 1)}" * bool(spares), 8, bbox=_box("white", "none")
+        )
     for node, at in index.items():
-        look = {"color": "white", "weight": "bold", "bbox": _box(BLUE, BLUE)} if node in network.terminals else {"bbox": _box(PALE_BLUE, BLUE)}
-        write(axes, *places[at], node, 8, **look)
+        look = (
+            {"color": "white", "weight": "bold", "bbox": _box(BLUE, BLUE)}
+            if node in network.terminals
+            else {"bbox": _box(PALE_BLUE, BLUE)}
+        )
+        write(axes, places[at], node, 8, **look)
     return figure
 
 
@@ -83,8 +98,10 @@ def state_figure(graph: dict[str, Any] | None) -> Figure:
     figure, axes = sheet(*(places.max(0) + np.array([0.9, 0.7])))
     for start, end, rate in graph["transitions"]:
         middle = _link(axes, places[start], places[end], 0.25, True, 27, color=MUTED, linewidth=0.9)
-        write(axes, *middle, number(rate, 3), 7.5, color=MUTED, bbox=_box("white", "none"))
+        write(axes, middle, number(rate, 3), 7.5, color=MUTED, bbox=_box("white", "none"))
     for state in states:
         box = _box("#fbe6e3", RED) if state["down"] else _box(PALE_BLUE, BLUE)
-        write(axes, *places[state["number"]], "\n".join(fill(part, 18) for part in state["name"].split("; ")), 8, bbox=box)
+        write(
+            axes, places[state["number"]], "\n".join(fill(part, 18) for part in state["name"].split("; ")), 8, bbox=box
+        )
     return figure

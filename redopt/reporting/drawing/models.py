@@ -24,7 +24,9 @@ def _designs(subject: Model | Optimum) -> tuple[System, Design, Design]:
 def diagram(subject: Model | Optimum, *, before: bool = True) -> Figure:
     """The block diagram with its spares drawn: of a model, or of an optimum, under the installed design if `before`."""
     system, installed, design = _designs(subject)
-    return block_diagram(system, {"Before": installed, "After": design} if before and isinstance(subject, Optimum) else {"": design})
+    return block_diagram(
+        system, {"Before": installed, "After": design} if before and isinstance(subject, Optimum) else {"": design}
+    )
 
 
 def network(subject: Model | Optimum) -> Figure:

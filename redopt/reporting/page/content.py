@@ -31,11 +31,19 @@ _SHOWN_FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
 
 
 class Content:
-    def __init__(self, model: Model, shared: dict[str, Any], goal: dict[str, Any], over: Any, time_limit: float | None) -> None:
+    def __init__(
+        self, model: Model, shared: dict[str, Any], goal: dict[str, Any], over: Any, time_limit: float | None
+    ) -> None:
         self.model, self.shared, self.over, self.time_limit = model, shared, over, time_limit
         self.notes: list[str] = []
         self.now = analyze(model, time=shared["time"])
-        wishes = (model.limits, shared["limits"], stated(model.goal).keys() & {"target", "max_failure"}, goal["target"], goal["max_failure"])
+        wishes = (
+            model.limits,
+            shared["limits"],
+            stated(model.goal).keys() & {"target", "max_failure"},
+            goal["target"],
+            goal["max_failure"],
+        )
         self.best = optimize(model, time_limit=time_limit, **shared, **goal) if any(wishes) else None
         self.recommended = self.best is not None and self.best.design is not None
         self.installed = at_mission_time(model, shared["time"]) if shared["time"] else model
@@ -47,12 +55,16 @@ class Content:
             "title": model.name or (Path(model.sources[0]).stem if model.sources else "Reliability report"),
             "summary": recommendation(model, best, self.now) if best else assessment(model, self.now),
             "figures": self._figures(shown),
-            **{name: self._attempt(name, getattr(self, f"_{name}")) for name in ("front", "diagram", "ranking", "curves")},
+            **{
+                name: self._attempt(name, getattr(self, f"_{name}"))
+                for name in ("front", "diagram", "ranking", "curves")
+            },
             "inputs": self._inputs(),
             "method": self.now.method,
         }
         if best:
-            parts["method"] = f"{best.method}{f' ({best.solver})' * bool(best.solver)} for the search; {self.now.method}, for the figures"
+            engine = f" ({best.solver})" * bool(best.solver)
+            parts["method"] = f"{best.method}{engine} for the search; {self.now.method}, for the figures"
         return parts | {"notes": list(dict.fromkeys([*shown.notes, *self.notes]))}
 
     def _attempt(self, name: str, part: Callable[[], Any]) -> Any:
@@ -62,12 +74,14 @@ class Content:
         except ModelError as error:
             if error.place.startswith("over"):
                 raise
-            self.notes.append(f"No {name} is shown: {error.place + ': ' if error.place.startswith('blocks') else ''}{error.cause}.")
+            self.notes.append(
+                f"No {name} is shown: {error.place + ': ' if error.place.startswith('blocks') else ''}{error.cause}."
+            )
             return None
 
     def _figures(self, shown: Any) -> dict[str, Any]:
         unit, names = self.model.time_unit, {key: name for name, key in GAINS.items()}
-        kept = shown is self.best and any(spec.keep_installed for spec in shown._problem.system.top)
+        kept = shown is not self.now and any(spec.keep_installed for spec in shown._problem.system.top)
         columns = {"Recommended": vars(shown)} if shown is not self.now else {}
         columns["As installed"] = vars(self.now)
         if any(value not in (None, 1) for value in self.now.gains.values()) and not kept:
@@ -76,14 +90,27 @@ class Content:
         for key, label in wording.LABELS.items():
             if getattr(shown, key) is not None:
                 ratio = shown.gains.get(names.get(key)) if len(columns) > 1 else None
-                rows.append([label, *(figure(each, key, unit) for each in columns.values()), "" if ratio is None else f"{names[key]} = {gain(ratio)}"])
-        return {"titles": ["", *columns, ("Gain over installed" if kept else "Gain over no spares") * (len(columns) > 1)], "rows": rows}
+                rows.append(
+                    [
+                        label,
+                        *(figure(each, key, unit) for each in columns.values()),
+                        "" if ratio is None else f"{names[key]} = {gain(ratio)}",
+                    ]
+                )
+        return {
+            "titles": ["", *columns, ("Gain over installed" if kept else "Gain over no spares") * (len(columns) > 1)],
+            "rows": rows,
+        }
 
     def _front(self) -> dict[str, Any] | None:
         model, best = self.model, self.best
         if model.markov or not (best or self.over or len(self.now.resources) > 1):
             return None
-        over = self.over or (best and (best.minimize or ("cost" if "cost" in best.limits else next(iter(best.limits))))) or None
+        over = (
+            self.over
+            or (best and (best.minimize or ("cost" if "cost" in best.limits else next(iter(best.limits)))))
+            or None
+        )
         most = min(_FRONT_POINTS, max(50, _FRONT_CELLS // len(model.blocks)))
         shared, seconds = dict(self.shared), self.time_limit and self.time_limit / 2
         if self.now.availability is not None and not best:
@@ -103,7 +130,13 @@ class Content:
             points.insert(chosen, vars(best))
         knee = next(at for at, point in enumerate(points) if point is front.points[front.knee or 0])
         texts: dict[str, dict[str, int]] = {name: {} for name in model.blocks}
-        designs = [[texts[name].setdefault(design_text(block, name), len(texts[name])) for name, block in point["design"].items()] for point in points]
+        designs = [
+            [
+                texts[name].setdefault(design_text(block, name), len(texts[name]))
+                for name, block in point["design"].items()
+            ]
+            for point in points
+        ]
         data = {
             "blocks": list(texts),
             "texts": [list(each) for each in texts.values()],
@@ -117,8 +150,22 @@ class Content:
             "knee": knee,
             "recommended": chosen,
         }
-        nines = [[chance(1 - 10.0 ** -each["nines"], 10.0 ** -each["nines"]), amount(each["amount"]), "+" + amount(each["added"])] for each in front.nines[:10]]
-        return {"data": data, "count": len(front.points), "complete": front.complete, "nines": nines, "over": front.over, "measure": front.measure}
+        nines = [
+            [
+                chance(1 - 10.0 ** -each["nines"], 10.0 ** -each["nines"]),
+                amount(each["amount"]),
+                "+" + amount(each["added"]),
+            ]
+            for each in front.nines[:10]
+        ]
+        return {
+            "data": data,
+            "count": len(front.points),
+            "complete": front.complete,
+            "nines": nines,
+            "over": front.over,
+            "measure": front.measure,
+        }
 
     def _diagram(self) -> list[str]:
         from redopt.reporting.drawing import graphs, models
@@ -127,8 +174,14 @@ class Content:
         if self.model.markov:
             return _pictures(models.state_graph(self.model))
         structure = self.model.structure
-        network = [models.network(subject)] if isinstance(structure, Network) and len(structure.links) <= graphs.MOST_LINKS else []
-        return _pictures(*network, models.diagram(subject, before=len(self.model.blocks) <= _BEFORE_AND_AFTER and not network))
+        network = (
+            [models.network(subject)]
+            if isinstance(structure, Network) and len(structure.links) <= graphs.MOST_LINKS
+            else []
+        )
+        return _pictures(
+            *network, models.diagram(subject, before=len(self.model.blocks) <= _BEFORE_AND_AFTER and not network)
+        )
 
     def _ranking(self) -> dict[str, Any] | None:
         from redopt.reporting.drawing import charts
@@ -157,25 +210,53 @@ class Content:
             facts["Limits"] = ", ".join(f"{name} ≤ {amount(limit)}" for name, limit in best.limits.items())
         if model.markov:
             facts |= {"Initial state": model.markov.initial, "Failed states": ", ".join(model.markov.down)[:2000]}
-            titles, rows = ["From", "To", "Rate"], [[start, end, amount(rate)] for start, end, rate in model.markov.transitions]
+            titles, rows = (
+                ["From", "To", "Rate"],
+                [[start, end, amount(rate)] for start, end, rate in model.markov.transitions],
+            )
         else:
             structure = model.structure
-            text = structure.text if isinstance(structure, (Diagram, FaultTree)) else f"given as {type(structure).__name__.lower()}"
+            text = (
+                structure.text
+                if isinstance(structure, (Diagram, FaultTree))
+                else f"given as {type(structure).__name__.lower()}"
+            )
             facts["Structure"] = "all blocks in series" if structure is None else text[:2000]
             titles, rows = self._parts_table()
-        return {"facts": {key: value for key, value in facts.items() if value}, "titles": titles, "rows": rows[:_INPUT_ROWS], "count": len(rows)}
+        return {
+            "facts": {key: value for key, value in facts.items() if value},
+            "titles": titles,
+            "rows": rows[:_INPUT_ROWS],
+            "count": len(rows),
+        }
 
     def _parts_table(self) -> tuple[list[str], list[list[str]]]:
         system = system_of(self.model, self.shared["time"], self.shared["mixing"], self.shared["max_units"])
         rows = []
         for spec in system.specs.values():
-            keys = [f"{key} {amount(value)}" for key in _SHOWN_KEYS if (value := getattr(spec, key)) not in (None, 0, 1) or (value == 1 and key in ("max_units", "crews"))]
+            keys = [
+                f"{key} {amount(value)}"
+                for key in _SHOWN_KEYS
+                if (value := getattr(spec, key)) not in (None, 0, 1) or (value == 1 and key in ("max_units", "crews"))
+            ]
             keys += [f"min_units {spec.min_units}"] * (spec.min_units > spec.required)
-            keys += [key for key in _SHOWN_FLAGS if getattr(spec, key)] + [" or ".join(spec.modes)] * (spec.modes != ("hot",))
+            keys += [key for key in _SHOWN_FLAGS if getattr(spec, key)] + [" or ".join(spec.modes)] * (
+                spec.modes != ("hot",)
+            )
             for index, (option, count) in enumerate(zip(spec.options, spec.installed.counts, strict=True)):
-                laws = [spec.diagram.text if spec.diagram else _law(option.life, FAILURE_KEYS), _law(option.repair, REPAIR_KEYS)]
-                uses = [", ".join(map(amount, each)) if isinstance(each := option.uses.get(name), tuple) else amount(each) for name in system.resources[:-1]]
-                own = [spec.name * (index == 0), option.name * (option.name != spec.name), "; ".join(filter(None, laws))]
+                laws = [
+                    spec.diagram.text if spec.diagram else _law(option.life, FAILURE_KEYS),
+                    _law(option.repair, REPAIR_KEYS),
+                ]
+                uses = [
+                    ", ".join(map(amount, each)) if isinstance(each := option.uses.get(name), tuple) else amount(each)
+                    for name in system.resources[:-1]
+                ]
+                own = [
+                    spec.name * (index == 0),
+                    option.name * (option.name != spec.name),
+                    "; ".join(filter(None, laws)),
+                ]
                 rows.append([*own, ", ".join(keys) * (index == 0), str(count or ""), *uses])
         return ["Block", "Option", "One unit", "Block keys", "Installed", *system.resources[:-1]], rows
 
@@ -189,7 +270,9 @@ def _law(law: Any, keys: tuple[str, ...]) -> str:
         return f"{'MTBF' if keys is FAILURE_KEYS else 'MTTR'} {number(law.expected())}"
     name = next((name for name, kind in LAWS.items() if type(law) is kind), None)
     figures: Mapping[str, Any] = stated(law) if name else {"mean": law.expected()}
-    return f"{'repair ' * (keys is REPAIR_KEYS)}{name or 'scipy.stats law'}: " + ", ".join(f"{key} {number(value)}" for key, value in figures.items())
+    return f"{'repair ' * (keys is REPAIR_KEYS)}{name or 'scipy.stats law'}: " + ", ".join(
+        f"{key} {number(value)}" for key, value in figures.items()
+    )
 
 
 def _pictures(*figures: Any) -> list[str]:

@@ -57,10 +57,14 @@ def report(
     goal = {"target": target, "max_failure": max_failure, "minimize": minimize, "method": method, "solver": solver}
     content = Content(model, shared, goal, over, time_limit)
     folder = files(__package__)
-    page, style, script = ((folder / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "front.js"))
+    page, style, script = (
+        (folder / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "front.js")
+    )
     pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     parts = content.parts()
     html = pages.from_string(page).render(parts, style=style, script=script, version=__version__)
     write_file(output, html, model.sources, overwrite)
     sections = [name for name in ("summary", "front", "diagram", "ranking", "curves", "inputs") if parts[name]]
-    return Report(path=str(output), sections=sections, optimum=content.best, method=parts["method"], notes=tuple(parts["notes"]))
+    return Report(
+        path=str(output), sections=sections, optimum=content.best, method=parts["method"], notes=tuple(parts["notes"])
+    )

@@ -11,7 +11,12 @@ from redopt.reporting import wording
 from redopt.reporting.wording import amount, figure, number
 from redopt.solvers.optimum import Optimum
 
-_BADGES = {"optimal": "Proven optimal", "feasible": "Not proven optimal", "infeasible": "Proven infeasible", "unknown": "No design found"}
+_BADGES = {
+    "optimal": "Proven optimal",
+    "feasible": "Not proven optimal",
+    "infeasible": "Proven infeasible",
+    "unknown": "No design found",
+}
 
 
 def _count(number: int, noun: str) -> str:
@@ -51,30 +56,57 @@ def _proof(best: Optimum) -> str:
 def recommendation(model: Model, best: Optimum, now: Analysis) -> dict[str, Any]:
     found = {"status": best.status, "badge": _BADGES[best.status], "proof": _proof(best)}
     if best.design is None or best.resources is None:
-        return assessment(model, now) | found | {"headline": "No design can be recommended." if best.status == "unknown" else "No design meets what is asked."}
+        return (
+            assessment(model, now)
+            | found
+            | {
+                "headline": "No design can be recommended."
+                if best.status == "unknown"
+                else "No design meets what is asked."
+            }
+        )
     changes, added, removed = [], 0, 0
     for name, block in best.design.items():
         old = now.blocks[name]
-        more = {option: n - old["units"].get(option, 0) for option, n in (dict.fromkeys(old["units"], 0) | block["units"]).items()}
-        steps = [f"{'add' if n > 0 else 'remove'} {design_text({'units': {option: abs(n)}, 'standby': 'hot'}, name)}" for option, n in sorted(more.items(), key=lambda pair: -pair[1]) if n]
+        more = {
+            option: n - old["units"].get(option, 0)
+            for option, n in (dict.fromkeys(old["units"], 0) | block["units"]).items()
+        }
+        steps = [
+            f"{'add' if n > 0 else 'remove'} {design_text({'units': {option: abs(n)}, 'standby': 'hot'}, name)}"
+            for option, n in sorted(more.items(), key=lambda pair: -pair[1])
+            if n
+        ]
         if block["standby"] != old["standby"] or (steps and block["standby"] != "hot"):
             steps.append(f"spares wait {block['standby']}")
         if steps:
             changes.append([name, design_text(old, name), design_text(block, name), ", ".join(steps)])
-            added, removed = added + sum(n for n in more.values() if n > 0), removed - sum(n for n in more.values() if n < 0)
+            added, removed = (
+                added + sum(n for n in more.values() if n > 0),
+                removed - sum(n for n in more.values() if n < 0),
+            )
     kept = any(spec.keep_installed for spec in best._problem.system.top)
     spent = [name for name in best.resources if name != "units" or name in best.limits or len(best.resources) == 1]
-    uses = [f"{name} {amount(best.resources[name])}" + (f" of {amount(best.limits[name])} allowed" if name in best.limits else "") for name in spent]
+    uses = [
+        f"{name} {amount(best.resources[name])}"
+        + (f" of {amount(best.limits[name])} allowed" if name in best.limits else "")
+        for name in spent
+    ]
+    subject = "What is added" if kept else "The whole design"
     action = f"Add {_count(added, 'unit')}" if added else "Change the design"
     action += f" and take out {removed:,}" * bool(removed and added)
     tiles = _tiles(model, vars(best), vars(now), best.measure) + [
-        {"label": name, "value": amount(best.resources[name]), "detail": f"limit {amount(best.limits[name])}" if name in best.limits else "no limit"}
+        {
+            "label": name,
+            "value": amount(best.resources[name]),
+            "detail": f"limit {amount(best.limits[name])}" if name in best.limits else "no limit",
+        }
         for name in spent[:2]
     ]
     return found | {
         "heading": "Recommendation",
         "headline": f"{action}, in {_count(len(changes), 'block')}." if changes else "Keep the installed design.",
-        "text": f"{_outcome(model, best, vars(now))} {'What is added' if kept else 'The whole design'} takes {', and '.join(uses)}.",
+        "text": f"{_outcome(model, best, vars(now))} {subject} takes {', and '.join(uses)}.",
         "tiles": tiles,
         "changes": changes,
     }
@@ -90,9 +122,18 @@ def assessment(model: Model, now: Analysis) -> dict[str, Any]:
     if now.mttf is not None:
         sentences.append(f"The mean time to the first failure is {figure(vars(now), 'mttf', model.time_unit)}.")
     headline, *rest = sentences or ["No exact figure applies to this model; simulate gives estimates."]
-    measure = "availability" if now.availability is not None else "reliability" if now.reliability is not None else "mttf"
+    measure = (
+        "availability" if now.availability is not None else "reliability" if now.reliability is not None else "mttf"
+    )
     tiles = _tiles(model, vars(now), {}, measure)
-    return {"heading": "The system as installed", "headline": headline, "text": " ".join(rest), "tiles": tiles, "changes": [], "status": None}
+    return {
+        "heading": "The system as installed",
+        "headline": headline,
+        "text": " ".join(rest),
+        "tiles": tiles,
+        "changes": [],
+        "status": None,
+    }
 
 
 def _tiles(model: Model, figures: Mapping[str, Any], before: Mapping[str, Any], measure: str) -> list[dict[str, str]]:

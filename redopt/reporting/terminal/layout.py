@@ -33,7 +33,10 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, m
 def records(rows: Sequence[Mapping[str, Any]], left: int = 1) -> list[Any]:
     """A table whose titles are the rows' own keys."""
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    cells = ([wording.figure(row, key) if key in wording.LABELS else wording.number(row.get(key)) for key in keys] for row in rows)
+    cells = (
+        [wording.figure(row, key) if key in wording.LABELS else wording.number(row.get(key)) for key in keys]
+        for row in rows
+    )
     return table([key.replace("_", " ") for key in keys], cells, left)
 
 

@@ -34,7 +34,12 @@ def show(command: str, result: Any, model: Model) -> None:
 
 def _analysis(result: Any, model: Model) -> list[Any]:
     rows = [
-        [name, wording.parts(block, name), block["standby"] * (block["multiplicity"][:2] != "0:"), block["multiplicity"]]
+        [
+            name,
+            wording.parts(block, name),
+            block["standby"] * (block["multiplicity"][:2] != "0:"),
+            block["multiplicity"],
+        ]
         + [figure(block, key) for key in ("reliability", "unreliability", "availability", "unavailability")]
         for name, block in result.blocks.items()
     ]
@@ -63,9 +68,13 @@ def _optimum(best: Any, model: Model) -> list[Any]:
         buys = [_next_unit(name, entry) for name, entry in best.next_unit.items() if "after" in entry]
         pieces += [line(""), *map(line, buys)] * bool(buys)
     for step, group in groupby(best.steps or [], lambda row: row["step"] * (row["step"] not in _JOINED_STEPS)):
-        pieces += layout.records([{key: value for key, value in row.items() if key != "step" or not step} for row in group])
+        pieces += layout.records(
+            [{key: value for key, value in row.items() if key != "step" or not step} for row in group]
+        )
     if best.methods:
-        pieces += layout.records([{key: value for key, value in row.items() if key != "why"} for row in best.methods], 2)
+        pieces += layout.records(
+            [{key: value for key, value in row.items() if key != "why"} for row in best.methods], 2
+        )
         pieces += [line(f"Not run: {row['why']}.", "dim") for row in best.methods if "why" in row]
     return pieces
 
@@ -90,7 +99,11 @@ def _ranking(result: Any, model: Model) -> list[Any]:
     importance = [[row["name"], *(gain(row[key]) for key in keys)] for row in result.blocks]
     return [
         line(f"One more unit in each block, best {f'per {result.per} ' * bool(result.per)}first:"),
-        *table(["Block", "Add", "G_P", "G_Q", f"Gain in {result.measure}", str(result.per), f"Gain / {result.per}"], gains, 2),
+        *table(
+            ["Block", "Add", "G_P", "G_Q", f"Gain in {result.measure}", str(result.per), f"Gain / {result.per}"],
+            gains,
+            2,
+        ),
         *table(["Importance", "Birnbaum", "Criticality", "Fussell-Vesely", "RAW", "RRW"], importance),
     ]
 
@@ -99,10 +112,21 @@ def _comparison(result: Any, model: Model) -> list[Any]:
     repaired = any(row["availability"] is not None for row in result.rows)
     keys = ("availability", "unavailability", "mttf") if repaired else ("reliability", "unreliability", "mttf")
     gains = ("G_K", "G_tau", "G_T") if repaired else ("G_P", "G_Q", "G_T")
-    titles = ["Scheme", *(("Avail.", "Unavail.") if repaired else ("P", "Q")), "MTTF", *gains, *result.rows[0]["resources"]]
+    titles = [
+        "Scheme",
+        *(("Avail.", "Unavail.") if repaired else ("P", "Q")),
+        "MTTF",
+        *gains,
+        *result.rows[0]["resources"],
+    ]
     rows = [
-        [row["scheme"], figure(row, keys[0]), *(number(row[key], 4) for key in keys[1:])]
-        + [*(gain(row["gains"][key]) for key in gains), *map(amount, row["resources"].values())]
+        [
+            row["scheme"],
+            figure(row, keys[0]),
+            *(number(row[key], 4) for key in keys[1:]),
+            *(gain(row["gains"][key]) for key in gains),
+            *map(amount, row["resources"].values()),
+        ]
         for row in result.rows
     ]
     return table(titles, rows)
@@ -115,14 +139,23 @@ def _front(front: Any, model: Model) -> list[Any]:
         marks.setdefault(nine["point"], []).append(f"{nine['nines']} nine{'s' * (nine['nines'] > 1)}")
     shown = sorted({*marks, *range(0, count, count // _FRONT_ROWS + 1), *[count - 1] * bool(count)})
     rows = [
-        [str(at), ", ".join(marks.get(at, [])[:3]), *(amount(front.points[at]["resources"][name]) for name in front.over)]
+        [
+            str(at),
+            ", ".join(marks.get(at, [])[:3]),
+            *(amount(front.points[at]["resources"][name]) for name in front.over),
+        ]
         + [figure(front.points[at], key) for key in keys]
         for at in shown
     ]
-    nines = [[str(each["nines"]), str(each["point"]), amount(each["amount"]), amount(each["added"])] for each in front.nines]
+    nines = [
+        [str(each["nines"]), str(each["point"]), amount(each["amount"]), amount(each["added"])] for each in front.nines
+    ]
     whole = "The complete front" if front.complete else "An incomplete front"
     return [
-        line(f"{whole}: {count:,} points" + f", of which {len(shown)} are shown" * (len(shown) < count), "bold green" if front.complete else "bold yellow"),
+        line(
+            f"{whole}: {count:,} points" + f", of which {len(shown)} are shown" * (len(shown) < count),
+            "bold green" if front.complete else "bold yellow",
+        ),
         *table(["Point", "", *front.over, *(wording.LABELS[key] for key in keys)], rows, 2),
         *table(["Nines", "Point", front.over[0], "Added"], nines),
     ]
@@ -132,7 +165,11 @@ def _sweep(result: Any, model: Model) -> list[Any]:
     minimized, rows, before = MEASURES[result.measure] or result.measure, [], None
     spent = result.rows[0]["minimize"] or next(iter(result.rows[0]["limits"]), "units")
     for row in result.rows:
-        changes = [f"{name}: {design_text(block, name)}" for name, block in (row["design"] or {}).items() if before and block != before[name]]
+        changes = [
+            f"{name}: {design_text(block, name)}"
+            for name, block in (row["design"] or {}).items()
+            if before and block != before[name]
+        ]
         what = "; ".join(changes[:3]) + f" and {len(changes) - 3} more" * (len(changes) > 3)
         first = row["first_design"]
         loss = "" if not first else number(first["loss"], 3) if first["feasible"] else "not feasible"
@@ -148,7 +185,11 @@ def _simulation(result: Any, model: Model) -> list[Any]:
     for key, label in wording.LABELS.items():
         if key in result.intervals:
             others = result.intervals.get(wording.COMPLEMENTS.get(key, ""))
-            ends = [chance(end, other) for end, other in zip(result.intervals[key], others[::-1], strict=True)] if others else map(number, result.intervals[key])
+            ends = (
+                [chance(end, other) for end, other in zip(result.intervals[key], others[::-1], strict=True)]
+                if others
+                else map(number, result.intervals[key])
+            )
             rows.append([label, figure(vars(result), key, model.time_unit), *ends])
     return [line(f"{result.runs:,} runs, seed {result.seed}"), *table(["", "Estimate", "Low", "High"], rows)]
 

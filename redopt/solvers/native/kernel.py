@@ -57,7 +57,7 @@ def _try(diagram: Any, rows: Any, picks: Any, chance: Any, below: Any, state: An
 
 
 def _trim(rows: Any, limits: Any, alive: Any, ends: Any, reduced: Any, spare: float, least: Any, room: Any) -> bool:
-    """Drop the rows that cost more than `spare`, or that leave the other blocks too little. False if a block has none."""
+    """Drop the rows that cost more than `spare`, or leave other blocks too little. False if a block has none."""
     start = 0
     for resource in range(len(limits)):
         room[resource] = limits[resource]

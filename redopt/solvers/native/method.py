@@ -45,7 +45,9 @@ def _direct(layout: Layout, question: Question, clock: Clock, steps: Steps) -> O
     def attempt(budget: float, clock: Clock, any_will_do: bool, known: Any = None) -> bool:
         """Whether the search at this budget came to its end."""
         nonlocal best, floor, high
-        search = Search(layout, question.at_cost(budget).limits, clock, cutoff, cutoff - 1e-12 if any_will_do else -math.inf)
+        search = Search(
+            layout, question.at_cost(budget).limits, clock, cutoff, cutoff - 1e-12 if any_will_do else -math.inf
+        )
         search.offer(known)
         finished = search.run()
         if search.best is not None:
@@ -54,7 +56,9 @@ def _direct(layout: Layout, question: Question, clock: Clock, steps: Steps) -> O
             floor = budget + 1
         if steps.space:
             found = "yes" if search.best is not None else "no" if finished else "unknown"
-            steps.add("budget", budget=steps.space.problem.amount(cost or 0, budget), reaches_target=found, nodes=search.nodes)
+            steps.add(
+                "budget", budget=steps.space.problem.amount(cost or 0, budget), reaches_target=found, nodes=search.nodes
+            )
         return finished
 
     attempt(high - 1, clock, True)

@@ -25,7 +25,11 @@ class _Walker:
     def __init__(self, layout: Layout, limits: Any) -> None:
         self.layout, self.limits = layout, limits
         count = len(layout.ends)
-        self.stack = np.empty((32, len(layout.rows)), np.int32), np.empty((32, count), np.int64), np.empty((32, 2 * count + len(limits) + 1))
+        self.stack = (
+            np.empty((32, len(layout.rows)), np.int32),
+            np.empty((32, count), np.int64),
+            np.empty((32, 2 * count + len(limits) + 1)),
+        )
         self.state, self.best = np.zeros(6), np.zeros(count, np.int64)
 
     def nodes(self) -> list[tuple[Any, ...]]:
@@ -60,7 +64,9 @@ class _Walker:
 class Search:
     """Values are log Q. No design is better than `bound`; only those up to `cutoff` are wanted."""
 
-    def __init__(self, layout: Layout, limits: Any, clock: Clock, cutoff: float = 1.0, enough: float = -math.inf) -> None:
+    def __init__(
+        self, layout: Layout, limits: Any, clock: Clock, cutoff: float = 1.0, enough: float = -math.inf
+    ) -> None:
         self.layout, self.limits, self.clock = layout, layout.finite(limits), clock
         self.best: Any = None
         self.value, self.bound, self.nodes = cutoff, -math.inf, 0
@@ -71,9 +77,9 @@ class Search:
         self._random: Any = None
 
     def offer(self, picks: Any) -> None:
-        if picks is not None and (self.layout.rows[picks, USE:].sum(0) <= self.limits).all():
-            if (value := self.layout.log_failure(picks)) < self.value:
-                self.best, self.value = picks, value
+        fits = picks is not None and (self.layout.used(picks) <= self.limits).all()
+        if fits and (value := self.layout.log_failure(picks)) < self.value:
+            self.best, self.value = picks, value
 
     def run(self) -> bool:
         """Whether the search came to its end."""
@@ -119,7 +125,7 @@ class Search:
         return alive, ends, np.concatenate([point, 1 / room, [-math.inf]])
 
     def _explore(self, nodes: list[tuple[Any, ...]], cutoff: float, work: float, whole: bool) -> bool:
-        """Search under some nodes, and say whether that was finished. If they are the `whole` problem, raise the bound."""
+        """Search under some nodes, and say whether that ended. If they are the `whole` problem, raise the bound."""
         walkers = self._walkers
         for walker in walkers:
             walker.load([] if walker is not walkers[0] else nodes)
@@ -153,7 +159,9 @@ class Search:
             for index, walker in enumerate(walkers):
                 walker.load(nodes[index :: len(walkers)])
         if self.best is not None and self.bound > -math.inf:
-            progress.say(f"Searching: {self.nodes:,} nodes, best Q {math.exp(self.value):.6g}, bound {math.exp(self.bound):.6g}")
+            progress.say(
+                f"Searching: {self.nodes:,} nodes, best Q {math.exp(self.value):.6g}, bound {math.exp(self.bound):.6g}"
+            )
         else:
             progress.say(f"Searching: {self.nodes:,} nodes")
 

@@ -58,7 +58,9 @@ def _widen(knapsack: Knapsack, relaxation: Relaxation, clock: Clock, steps: Step
             found = program.run(clock)
         except Unfinished:
             relaxation = replace(relaxation, known=best)
-            return Outcome(rounded(knapsack, relaxation, [relaxation.base]), knapsack.rounded(bound), False, relaxation.prices)
+            return Outcome(
+                rounded(knapsack, relaxation, [relaxation.base]), knapsack.rounded(bound), False, relaxation.prices
+            )
         steps.stages(program, gap)
         if found is not None and knapsack.fits(found) and knapsack.value(found) < knapsack.value(best):
             best = found

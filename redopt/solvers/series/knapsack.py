@@ -75,7 +75,9 @@ def knapsack_of(space: Space, question: Question) -> Knapsack:
         return Knapsack(space.row_risk, use, limits, space.starts, False)
     # With no target to speak of, a limit above every sum keeps the risk as the last line.
     most = min(question.max_risk, 2 * float(np.maximum.reduceat(space.row_risk, space.starts).sum()) + 1)
-    return Knapsack(space.use[question.minimize], np.vstack([use, space.row_risk]), np.append(limits, most), space.starts, True)
+    return Knapsack(
+        space.use[question.minimize], np.vstack([use, space.row_risk]), np.append(limits, most), space.starts, True
+    )
 
 
 def solve_with(engine: Callable[[Knapsack], Outcome], space: Space, question: Question, ties: bool = True) -> Outcome:

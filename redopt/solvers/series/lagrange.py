@@ -19,7 +19,9 @@ from redopt.solvers.tables.table import BEYOND, count_columns
 
 def lagrange(space: Space, question: Question, clock: Clock, steps: Steps) -> Outcome:
     specs = space.problem.system.top
-    units = np.concatenate([t.genes[:, count_columns(spec)].sum(1) for spec, t in zip(specs, space.tables, strict=True)])
+    units = np.concatenate(
+        [t.genes[:, count_columns(spec)].sum(1) for spec, t in zip(specs, space.tables, strict=True)]
+    )
 
     def engine(knapsack: Knapsack) -> Outcome:
         if (relaxation := relax(knapsack)) is None:
@@ -35,7 +37,9 @@ def lagrange(space: Space, question: Question, clock: Clock, steps: Steps) -> Ou
         rows = rounded(knapsack, relaxation, starts)
         _show(steps, space, question, relaxation.prices, "closed form" if closed else "numerical", counts, rows)
         bound = knapsack.rounded(relaxation.bound - relaxation.noise)
-        return Outcome(rows, bound, rows is not None and knapsack.to_beat(knapsack.value(rows)) < bound, relaxation.prices)
+        return Outcome(
+            rows, bound, rows is not None and knapsack.to_beat(knapsack.value(rows)) < bound, relaxation.prices
+        )
 
     space.cache.clear()
     return solve_with(engine, space, question, ties=False)

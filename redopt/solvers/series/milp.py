@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ def undominated_rows(knapsack: Knapsack, rows: Any) -> Any:
     lines = np.vstack([knapsack.cost[rows], knapsack.use[:, rows]])
     risk, amounts = (lines[-1], lines[:-1].T) if knapsack.whole else (lines[0], lines[1:].T)
     edges = np.append(np.searchsorted(rows, knapsack.starts), len(rows))
-    kept = [start + undominated(risk[start:end], amounts[start:end], 0) for start, end in zip(edges, edges[1:], strict=False)]
+    kept = [start + undominated(risk[start:end], amounts[start:end], 0) for start, end in pairwise(edges)]
     return rows[np.sort(np.concatenate(kept))]
 
 

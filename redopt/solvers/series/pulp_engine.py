@@ -20,7 +20,9 @@ from redopt.solvers.steps import Steps
 RISK_SCALE = 1e6
 
 
-def linear_program(knapsack: Knapsack, rows: Sequence[str], blocks: Sequence[str], lines: Sequence[str]) -> tuple[Any, list[Any]]:
+def linear_program(
+    knapsack: Knapsack, rows: Sequence[str], blocks: Sequence[str], lines: Sequence[str]
+) -> tuple[Any, list[Any]]:
     """The problem and its variables, under the given names. Coefficients are taken as they are."""
     import pulp
 
@@ -81,11 +83,16 @@ def through_pulp(name: str, space: Space, question: Question, clock: Clock, step
 def _run(name: str, knapsack: Knapsack, clock: Clock) -> Outcome:
     import pulp
 
-    names = ([f"{kind}{i}" for i in range(len(each))] for kind, each in zip("xbr", (knapsack.cost, knapsack.starts, knapsack.limits), strict=True))
+    names = (
+        [f"{kind}{i}" for i in range(len(each))]
+        for kind, each in zip("xbr", (knapsack.cost, knapsack.starts, knapsack.limits), strict=True)
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         program, taken = linear_program(with_risk_scaled(knapsack)[0], *names)
-        solver = pulp.getSolver(name, msg=False, timeLimit=None if clock.left() == math.inf else math.ceil(clock.left()))
+        solver = pulp.getSolver(
+            name, msg=False, timeLimit=None if clock.left() == math.inf else math.ceil(clock.left())
+        )
         solver.optionsDict.update(gapRel=0, gapAbs=0)
         try:
             program.solve(solver)

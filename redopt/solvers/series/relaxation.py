@@ -136,7 +136,9 @@ class _Dual:
             tolerance = 1e-11 * (1 + abs(duals[count]))
             if gains[entering := int(gains.argmin())] < -tolerance:
                 direction = columns[entering] @ inverse
-                basis[int(np.where(direction > 1e-11, shares / np.maximum(direction, 1e-11), np.inf).argmin())] = entering
+                basis[int(np.where(direction > 1e-11, shares / np.maximum(direction, 1e-11), np.inf).argmin())] = (
+                    entering
+                )
                 continue
             prices = np.maximum(-duals[:count], 0)
             cost, excess = self._respond(scale * prices)

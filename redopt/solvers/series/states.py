@@ -103,7 +103,9 @@ class Program:
         if self._tests is None:
             count = len(self.left)
             reach = np.abs(self.moves[2:]).mean(1) + 1e-300
-            shifts = [sign * np.diag(np.minimum(size * self.gap / reach, 1e290)) for size in (0.1, 0.4) for sign in (1, -1)]
+            shifts = [
+                sign * np.diag(np.minimum(size * self.gap / reach, 1e290)) for size in (0.1, 0.4) for sign in (1, -1)
+            ]
             shifts = np.maximum(np.vstack([*shifts, -np.diag(self.prices)]), -self.prices)
             weights = np.zeros((6 * count, count + 2))
             weights[: 5 * count, 0], weights[: 5 * count, 2:], weights[5 * count :, 2:] = 1, shifts, np.eye(count)

@@ -15,6 +15,7 @@ class Amounts:
     def __init__(self, problem: Problem, limits: Any) -> None:
         self.problem, self.limits = problem, limits
         self._least: dict[str, Any] = {}
+        self._most: dict[str, tuple[list[float], float]] = {}
         self._per_unit: dict[str, Any] = {}
 
     def _in_ticks(self, amounts: Any) -> Any:
@@ -76,16 +77,23 @@ class Amounts:
 
     def most_of_each(self, spec: Spec) -> list[float]:
         """The greatest count of each option that the block's keys and the limits allow."""
-        fitting = zip(spec.options, self._fitting(spec, self.least_per_unit(spec)), strict=True)
-        return [min(spec.max_units or math.inf, option.listed_units(), fit) for option, fit in fitting]
+        return self._most_units(spec)[0]
 
     def most_in_all(self, spec: Spec) -> float:
         """The greatest count of all options together that the limits and the lists of amounts allow."""
-        return min(sum(self.most_of_each(spec)), *self._fitting(spec, self.least_per_unit(spec).min(0)[None]))
+        return self._most_units(spec)[1]
 
-    def _fitting(self, spec: Spec, each: Any) -> list[float]:
-        counts = np.where(each > 0, self.room(spec) / np.maximum(each, 1), math.inf)
-        return np.floor(counts.min(1, initial=math.inf)).clip(0).tolist()
+    def _most_units(self, spec: Spec) -> tuple[list[float], float]:
+        if spec.name not in self._most:
+            each = np.vstack([self.least_per_unit(spec), self.least_per_unit(spec).min(0)])
+            counts = np.where(each > 0, self.room(spec) / np.maximum(each, 1), math.inf)
+            *fitting, of_any = np.floor(counts.min(1, initial=math.inf)).clip(0).tolist()
+            most = [
+                min(spec.max_units or math.inf, option.listed_units(), fit)
+                for option, fit in zip(spec.options, fitting, strict=True)
+            ]
+            self._most[spec.name] = most, min(sum(most), of_any)
+        return self._most[spec.name]
 
 
 def has_lists(spec: Spec) -> bool:

@@ -58,7 +58,7 @@ class Catalogue:
 
     def _list_alike(self, blocks: Sequence[int], required: int, genes: Any) -> None:
         specs, counts = [self.specs[index] for index in blocks], genes[:, :-1]
-        p, q = hot_chances(*unit_chances(specs, self.problem), counts, required)
+        p, q = hot_chances(unit_chances(specs, self.problem), counts, required)
         use = counts.astype(float) @ self.amounts.per_unit(specs)
         for index, *arrays in zip(blocks, p, q, use, strict=True):
             self.tables[index] = Table(arrays[0], arrays[1], arrays[2], genes)
@@ -66,7 +66,9 @@ class Catalogue:
     def _count(self, rows: int) -> None:
         self._rows += rows
         if self._rows > caps.DESIGNS_IN_ALL:
-            raise ModelError(f"the blocks have more designs in all than the limit of {caps.DESIGNS_IN_ALL:,}; lower max_units")
+            raise ModelError(
+                f"the blocks have more designs in all than the limit of {caps.DESIGNS_IN_ALL:,}; lower max_units"
+            )
 
     def _most_units(self, spec: Spec) -> float:
         if mixes(spec):
@@ -107,7 +109,9 @@ class Catalogue:
                 best = table.use[(table.q <= q * (1 + 1e-13) + NEGLIGIBLE).reshape(len(table.q), -1).all(1)]
                 beyond = beyond[[not (best <= use).all(1).any() for use in beyond]]
             genes = np.full((len(beyond), table.genes.shape[1]), BEYOND, np.int16)
-            table = stacked([table, Table(*(np.repeat([each], len(beyond), 0) for each in (p, q)), beyond, genes)])
+            table = stacked(
+                [table, Table(np.repeat([p], len(beyond), 0), np.repeat([q], len(beyond), 0), beyond, genes)]
+            )
         self.tables[index] = table._replace(use=table.use - self.amounts.paid(spec))
 
     def _least_beyond(self, top: Spec, spec: Spec, depth: int) -> Iterable[Any]:
@@ -139,7 +143,9 @@ class Catalogue:
     def open_blocks(self, rows: Any = None) -> list[int]:
         """The blocks whose row, or without `rows` whose last row, stands for designs not listed."""
         last = ((index, self.tables[index].genes) for index in self._depths)
-        return [index for index, genes in last if len(genes) and genes[-1 if rows is None else rows[index], 0] == BEYOND]
+        return [
+            index for index, genes in last if len(genes) and genes[-1 if rows is None else rows[index], 0] == BEYOND
+        ]
 
     def deepen(self, blocks: Iterable[int]) -> None:
         for index in blocks:

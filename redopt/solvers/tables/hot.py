@@ -39,8 +39,9 @@ def log_q(p: Any, q: Any) -> Any:
         return np.maximum(np.where(q < 0.5, np.log(q), np.log1p(-p)), -1e4)
 
 
-def hot_chances(p: Any, q: Any, counts: Any, required: int) -> tuple[Any, Any]:
+def hot_chances(units: Any, counts: Any, required: int) -> tuple[Any, Any]:
     """P and Q by block and design, from p and q by block and option, and counts by design and option."""
+    p, q = units
     if required == 1:
         logs = log_q(p, q) @ counts.T.astype(float)
         return -np.expm1(logs), np.exp(logs)

@@ -41,7 +41,7 @@ def mixes(spec: Spec) -> bool:
 
 
 class Lister:
-    """`times` is the mission time or, for the measure mttf, an array. Unless `whole`, dominated designs may be left out."""
+    """`times` is the mission time, or an array for the MTTF. Unless `whole`, dominated designs may be left out."""
 
     def __init__(self, amounts: Amounts, clock: Clock, times: Any, whole: bool) -> None:
         self.amounts, self.problem, self.clock, self.times, self.whole = amounts, amounts.problem, clock, times, whole
@@ -91,7 +91,7 @@ class Lister:
         if len(genes) * max(1, np.size(self.times) // 20) > caps.DESIGNS_PER_BLOCK:
             raise too_many(spec)
         if plain:
-            p, q = hot_chances(*unit_chances([spec], self.problem), genes[:, :-1], spec.required)
+            p, q = hot_chances(unit_chances([spec], self.problem), genes[:, :-1], spec.required)
             return Table(p[0], q[0], use, genes)
         chances = np.empty((2, len(genes), *np.shape(self.times)))
         for row, listed in enumerate(genes.tolist()):
