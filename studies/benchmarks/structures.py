@@ -25,8 +25,8 @@ def peer_seconds(mapping):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--cap", type=float, default=5, help="seconds for each run of RePyability")
-parser.add_argument("--every", type=int, default=1, help="give RePyability every so-manieth problem")
+parser.add_argument("--cap", type=float, default=10, help="seconds for each run of RePyability")
+parser.add_argument("--every", type=int, default=8, help="give RePyability one problem in so many")
 parser.add_argument("--grid-seconds", type=float, default=60)
 options = parser.parse_args()
 versions("repyability", "numba")

@@ -9,6 +9,7 @@ import numpy as np
 
 from redopt.analysis import progress
 from redopt.solvers.clock import Clock
+from redopt.solvers.native.cuts import sum_of_cuts
 from redopt.solvers.native.kernel import BEST, CUTOFF, DEPTH, ENOUGH, LOG_Q, NODES, SEARCH, SMALLEST, USE, WORK, Q
 from redopt.solvers.native.layout import Layout
 
@@ -89,12 +90,23 @@ class Search:
         root = self._node(rows)
         if self._explore([root], math.inf, _FIRST_TRY + 300 * self.layout.node_work, True):
             return True
+        start = self.bound
+        self._bound_by_cuts()
         self._improve(4 * _FIRST_TRY)
-        return self._deepen(root)
+        return self._deepen(root, start)
 
-    def _deepen(self, root: tuple[Any, ...]) -> bool:
+    def _bound_by_cuts(self) -> None:
+        """On a large mesh this is far better than the first bounds of the search itself."""
+        if not self.clock.is_out() and (layout := sum_of_cuts(self.layout)):
+            relaxed = Search(layout, self.limits, self.clock.allowing(_FIRST_TRY))
+            relaxed.offer(self.best)
+            relaxed._explore([relaxed._node(np.arange(len(layout.rows)))], math.inf, _FIRST_TRY / 10, True)
+            relaxed._deepen(relaxed._node(np.arange(len(layout.rows))), relaxed.bound)
+            self.bound = max(self.bound, math.log(max(-math.expm1(-math.exp(relaxed.bound)), SMALLEST)))
+
+    def _deepen(self, root: tuple[Any, ...], start: float) -> bool:
         """Prove ever higher cutoffs, so that the bound is good whenever the search is stopped."""
-        start = max(self.bound, self.value - 30)
+        start = max(start, self.value - 30)
         step, growth, work, seconds = (self.value - start) / 4, 0.0, 0.0, 0.0
         while not self.clock.is_out():
             if growth:

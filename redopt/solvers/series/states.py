@@ -9,7 +9,7 @@ from redopt.solvers.series.join import best_pair
 from redopt.solvers.series.knapsack import Knapsack
 from redopt.solvers.series.relaxation import Relaxation
 
-MOST_CELLS = 40_000_000
+MOST_CELLS = 120_000_000
 _SWEPT_FROM = 150
 
 

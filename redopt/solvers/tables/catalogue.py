@@ -109,9 +109,8 @@ class Catalogue:
                 best = table.use[(table.q <= q * (1 + 1e-13) + NEGLIGIBLE).reshape(len(table.q), -1).all(1)]
                 beyond = beyond[[not (best <= use).all(1).any() for use in beyond]]
             genes = np.full((len(beyond), table.genes.shape[1]), BEYOND, np.int16)
-            table = stacked(
-                [table, Table(np.repeat([p], len(beyond), 0), np.repeat([q], len(beyond), 0), beyond, genes)]
-            )
+            p, q = (np.repeat([each], len(beyond), 0) for each in (p, q))
+            table = stacked([table, Table(p, q, beyond, genes)])
         self.tables[index] = table._replace(use=table.use - self.amounts.paid(spec))
 
     def _least_beyond(self, top: Spec, spec: Spec, depth: int) -> Iterable[Any]:
