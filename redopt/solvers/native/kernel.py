@@ -15,11 +15,11 @@ from redopt.analysis.kernel import Kernel
 # The columns of `rows`; the resources follow.
 Q, P, LOG_Q, LOG_P, USE = 0, 1, 2, 3, 4
 # The entries of `state`.
-DEPTH, NODES, BEST, CUTOFF, ENOUGH, WORK = 0, 1, 2, 3, 4, 5
+DEPTH, NODES, BEST, CUTOFF, ENOUGH, WORK, ROOT_STEPS = range(7)
 SMALLEST = 1e-295
 _TIE = 5e-13
 # These, and the weights in the steps and the branching rule, were tuned on grids. They decide speed, never the answer.
-_STEPS, _ROOT_STEPS, _PACE = 4, 30, 0.16
+_STEPS, _PACE = 4, 0.16
 
 
 def _failure(diagram: Any, chance: Any, below: Any) -> float:
@@ -142,7 +142,7 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
             drift[resource] = 0.0
         for block in range(count):
             spread[block] = 0.0
-        steps = _STEPS if point[-1] > -np.inf else _ROOT_STEPS
+        steps = _STEPS if point[-1] > -np.inf else int(state[ROOT_STEPS])
         own = -np.inf
         for step in range(steps):
             if not open_node or ends[count - 1] == count:
@@ -209,7 +209,7 @@ def _search(diagram: Any, rows: Any, limits: Any, stack: Any, state: Any, best: 
                 slope = excess[resource] / unit if prices[resource] > 0 or excess[resource] > 0 else 0.0
                 drift[resource] = 0.3 * drift[resource] + slope
                 size += drift[resource] ** 2
-            size = 0.63 * min(target - bound, own - bound + 0.34) / size
+            size = 0.63 * min(target - bound, own - bound + 0.34) / size / (1 + step / 30)
             for resource in range(resources):
                 prices[resource] = max(0.0, prices[resource] + size * drift[resource] / max(room[resource], 1.0))
         if not open_node:

@@ -10,7 +10,20 @@ import numpy as np
 from redopt.analysis import progress
 from redopt.solvers.clock import Clock
 from redopt.solvers.native.cuts import sum_of_cuts
-from redopt.solvers.native.kernel import BEST, CUTOFF, DEPTH, ENOUGH, LOG_Q, NODES, SEARCH, SMALLEST, USE, WORK, Q
+from redopt.solvers.native.kernel import (
+    BEST,
+    CUTOFF,
+    DEPTH,
+    ENOUGH,
+    LOG_Q,
+    NODES,
+    ROOT_STEPS,
+    SEARCH,
+    SMALLEST,
+    USE,
+    WORK,
+    Q,
+)
 from redopt.solvers.native.layout import Layout
 
 _SLICE = 4e6
@@ -31,7 +44,7 @@ class _Walker:
             np.empty((32, count), np.int64),
             np.empty((32, 2 * count + len(limits) + 1)),
         )
-        self.state, self.best = np.zeros(6), np.zeros(count, np.int64)
+        self.state, self.best = np.zeros(7), np.zeros(count, np.int64)
 
     def nodes(self) -> list[tuple[Any, ...]]:
         alive, ends, points = self.stack
@@ -90,21 +103,25 @@ class Search:
         root = self._node(rows)
         if self._explore([root], math.inf, _FIRST_TRY + 300 * self.layout.node_work, True):
             return True
-        start = self.bound
-        self._bound_by_cuts()
         self._improve(4 * _FIRST_TRY)
-        return self._deepen(root, start)
-
-    def _bound_by_cuts(self) -> None:
-        """On a large mesh this is far better than the first bounds of the search itself."""
-        if not self.clock.is_out() and (layout := sum_of_cuts(self.layout)):
-            relaxed = Search(layout, self.limits, self.clock.allowing(_FIRST_TRY))
+        nodes = self._settled_root()
+        start = self.bound
+        if nodes and not self.clock.is_out() and (layout := sum_of_cuts(self.layout)):
+            relaxed = Search(layout, self.limits, self.clock)
             relaxed.offer(self.best)
-            relaxed._explore([relaxed._node(np.arange(len(layout.rows)))], math.inf, _FIRST_TRY / 10, True)
-            relaxed._deepen(relaxed._node(np.arange(len(layout.rows))), relaxed.bound)
+            relaxed._settled_root()
             self.bound = max(self.bound, math.log(max(-math.expm1(-math.exp(relaxed.bound)), SMALLEST)))
+        return self._deepen(nodes, start)
 
-    def _deepen(self, root: tuple[Any, ...], start: float) -> bool:
+    def _settled_root(self) -> list[tuple[Any, ...]]:
+        """The root's children, after many more steps on its bound than a node usually gets."""
+        root = self._node(np.arange(len(self.layout.rows)))
+        if self.clock.is_out():
+            return [root]
+        self._explore([root], math.inf, 1, True, int(np.clip(5 * _FIRST_TRY / self.layout.node_work, 30, 1500)))
+        return self._walkers[0].nodes()
+
+    def _deepen(self, nodes: list[tuple[Any, ...]], start: float) -> bool:
         """Prove ever higher cutoffs, so that the bound is good whenever the search is stopped."""
         start = max(start, self.value - 30)
         step, growth, work, seconds = (self.value - start) / 4, 0.0, 0.0, 0.0
@@ -116,7 +133,7 @@ class Search:
             step = step if work > _FIRST_TRY else min(step, (self.value - start) / 3)
             cutoff = math.inf if start + 1.4 * step >= self.value else start + step
             before, began = self.work, self.clock.elapsed()
-            finished = self._explore([root], cutoff, max(40 * work, 5 * _FIRST_TRY), True)
+            finished = self._explore(nodes, cutoff, max(40 * work, 5 * _FIRST_TRY), True)
             if finished and (self.bound >= self.value or self.value <= self.enough):
                 return True
             spent = self.work - before + 1
@@ -136,7 +153,7 @@ class Search:
         room = np.maximum(self.limits - layout.least, 1)
         return alive, ends, np.concatenate([point, 1 / room, [-math.inf]])
 
-    def _explore(self, nodes: list[tuple[Any, ...]], cutoff: float, work: float, whole: bool) -> bool:
+    def _explore(self, nodes: list[tuple[Any, ...]], cutoff: float, work: float, whole: bool, steps: int = 30) -> bool:
         """Search under some nodes, and say whether that ended. If they are the `whole` problem, raise the bound."""
         walkers = self._walkers
         for walker in walkers:
@@ -144,7 +161,7 @@ class Search:
         with ThreadPoolExecutor(_THREADS) as pool:
             while (busy := [walker for walker in walkers if walker.depth]) and work > 0 and self.value > self.enough:
                 for walker in busy:
-                    walker.state[[NODES, BEST, CUTOFF, ENOUGH]] = 0, self.value, cutoff, self.enough
+                    walker.state[[NODES, BEST, CUTOFF, ENOUGH, ROOT_STEPS]] = 0, self.value, cutoff, self.enough, steps
                 portion = min(work, max(_SLICE, 30 * self.layout.node_work), max(self.clock.work, 1))
                 done = sum((pool.map if len(busy) > 1 else map)(lambda walker: walker.walk(portion), busy))  # noqa: B023
                 for walker in busy:
