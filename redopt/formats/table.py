@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from redopt.formats.columns import Column, read_columns, settle_numbers, settle_units
@@ -73,13 +74,13 @@ def _is_total(row: Row, above: Sequence[Row], columns: Sequence[Column]) -> bool
 
 def _sums_up(column: Column, row: Row, above: Sequence[Row]) -> bool:
     for mark in ".,":
-        figures = (figure(column.cell(each)) for each in (row, *reversed(above)))
+        figures = (figure(column.cell(each)) for each in chain([row], above))
         values = (float(each.readings.get(mark, math.nan)) if each else 0.0 for each in figures)
         rest = total = next(values)
         for value in values:
-            if (rest := rest - value) < -1e-9 * total:
+            if not (rest := rest - value) >= -1e-9 * total:
                 break
-        if abs(rest) <= 1e-9 * total:
+        if total and abs(rest) <= 1e-9 * total:
             return True
     return False
 

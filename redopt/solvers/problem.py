@@ -101,13 +101,15 @@ def pose(model: Model, over: Sequence[str] = (), /, **given: Any) -> Problem:
     """The problem that a model states, with the arguments of `optimize` laid over it."""
     time = checked_time(given.get("time"))
     system = system_of(model, time, given.get("mixing"), given.get("max_units"))
-    goal = model.goal.overridden(*map(given.get, ("target", "max_failure", "minimize", "measure")))
+    # A front is not cut at the model's own target.
+    stated = Goal(measure=model.goal.measure) if over else model.goal
+    goal = stated.overridden(*map(given.get, ("target", "max_failure", "minimize", "measure")))
     own_limits = {} if given.get("limits") is None else given["limits"]
     limits = {**model.limits, **checks.at("limits", lambda value: checks.named(value, checks.not_negative), own_limits)}
     check_resources(system, limits, "limits")
     check_resources(system, over, "over")
     direct = goal.target is not None or goal.max_failure is not None
-    if goal.minimize and not direct and not over:
+    if goal.minimize and not direct:
         raise ModelError("needs a target or max_failure to reach", "minimize")
     minimize = [goal.minimize or "cost"] if direct and not over else []
     check_resources(system, minimize, "minimize")

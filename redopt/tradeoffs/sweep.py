@@ -21,6 +21,7 @@ from redopt.model.system import Design, resources_used
 from redopt.solvers.clock import Clock
 from redopt.solvers.optimize import solve
 from redopt.solvers.problem import TIE, pose
+from redopt.solvers.verification import JOINT_STATES
 from redopt.tradeoffs.variation import varied
 
 Case = tuple[Model, dict[str, Any]]
@@ -141,7 +142,7 @@ def _kept(case: Case, design: Design, best: dict[str, Any]) -> dict[str, Any] | 
     system = problem.system
     if any(sum(design[name].counts) < spec.required for name, spec in system.specs.items()):
         return None
-    figures = figures_of(Behaviour(system, design, 2000), problem.time, [])
+    figures = figures_of(Behaviour(system, design, JOINT_STATES), problem.time, [])
     resources = resources_used(system, design, system.installed())
     feasible = problem.risk(figures) <= problem.question.max_risk
     feasible = feasible and all(resources[name] <= limit * (1 + TIE) for name, limit in problem.limits.items())

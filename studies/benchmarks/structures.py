@@ -31,7 +31,8 @@ parser.add_argument("--grid-seconds", type=float, default=60)
 options = parser.parse_args()
 versions("repyability", "numba")
 problems, grid_model = cases("structures"), families().grid_model
-redopt.optimize(redopt.load(grid_model(3, 4)))  # compiles, or loads what is compiled
+for case in problems[::4]:  # compiles the inner loops, or loads them
+    redopt.optimize(redopt.load(case["model"]))
 
 ours = []
 for case in problems:

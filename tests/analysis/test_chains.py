@@ -123,3 +123,10 @@ def test_kolmogorov_equations():
 def test_bad_chains(keys, message):
     with pytest.raises(redopt.ModelError, match=message):
         redopt.load({"markov": {"initial": "a", "down": ["b"], "transitions": [["a", "b", 1]]} | keys})
+
+
+def test_a_block_without_repair_lasts_if_one_of_its_parallel_parts_never_fails():
+    lasting = {"options": [{"failure_rate": 0, "units": 1}, {"mtbf": 5, "units": 1}]}
+    assert redopt.analyze(redopt.load({"blocks": {"a": lasting, "b": {"mtbf": 9, "mttr": 1}}})).availability == close(
+        0.9
+    )

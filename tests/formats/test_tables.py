@@ -114,3 +114,7 @@ def test_a_model_takes_its_parts_from_a_table(folder):
     assert redopt.analyze(model).unreliability == close(0.05 * 0.01)
     with pytest.raises(redopt.ModelError, match="is an input"):
         redopt.write(redopt.analyze(model), "t.csv")
+
+
+def test_an_unnamed_option_that_costs_as_much_as_the_last_is_no_totals_row(folder):
+    assert len(read(folder, "block,reliability,cost\na,0.9,1\nb,0.9,5\n,0.95,5\n").blocks["b"].options) == 2

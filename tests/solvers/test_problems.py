@@ -128,3 +128,8 @@ def test_when_nothing_is_feasible_the_cause_is_named(keys, goal, reason, reachab
 def test_problems_that_are_refused(mapping, message):
     with pytest.raises(redopt.ModelError, match=message):
         redopt.optimize(redopt.load(mapping))
+
+
+def test_an_option_that_a_kept_block_cannot_take_does_not_leave_it_unbounded():
+    model = one_block(options=[{"reliability": 0.9, "uses": COST}, {"reliability": 0.5}], keep_installed=True)
+    assert redopt.optimize(model, limits={"cost": 20}).design["a"]["units"] == {"option 1": 21}

@@ -117,3 +117,8 @@ def test_a_dask_cluster_serves_as_executor():
         rows = redopt.sweep(model, vary=vary, executor=client.get_executor()).rows
         assert redopt.simulate(model, executor=client.get_executor()) == redopt.simulate(model)
     assert [row["design"] for row in rows] == [row["design"] for row in redopt.sweep(model, vary=vary).rows]
+
+
+def test_only_a_target_given_to_pareto_cuts_the_front():
+    model = redopt.load({"blocks": {"a": {"reliability": 0.9, "max_units": 3}}, "goal": {"target": 0.99}})
+    assert [len(redopt.pareto(model, **given).points) for given in ({}, {"target": 0.99})] == [3, 2]

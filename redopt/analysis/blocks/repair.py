@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from redopt.analysis.blocks.hot import hot_group
+from redopt.analysis.blocks.lives import Lives
 from redopt.analysis.chains import birth_death
 from redopt.analysis.chains.chain import Chain, Unsolved, side_by_side
+from redopt.analysis.integrals import quiet_at
 from redopt.analysis.structure.compiled import compiled
 from redopt.model.laws import Curve
 from redopt.model.system import Choice, Design, Option, Spec, System
@@ -45,8 +47,11 @@ def steady(system: System, spec: Spec, design: Design) -> Curve:
     """A block's long-run availability, unavailability and frequency of failure."""
     choice = design[spec.name]
     if not spec.repairable:
-        lasts = all(option.life is None or option.life.expected() == math.inf for option in _used(spec, design))
-        return Curve(1.0 * lasts, 1.0 - lasts, 0.0)
+        parts = (option.life for member in spec.family() for option in member.options if option.life)
+        if all(life.expected() < math.inf for life in parts):
+            return Curve(0.0, 1.0, 0.0)
+        p, q, _ = quiet_at(Lives(system).of_block(spec, design), 1e300)
+        return Curve(float(p), float(q), 0.0)
     if spec.inner:
         unit = compiled(system, spec).circuit.at([steady(system, inner, design) for inner in spec.inner])
         return hot_group([unit], choice.counts, spec.required)
@@ -56,11 +61,6 @@ def steady(system: System, spec: Spec, design: Design) -> Curve:
     births, deaths = rates(spec, spec.options[choice.counts.index(count)], count, choice.standby)
     shares, spares = birth_death.stationary(births, deaths).tolist(), count - spec.required
     return Curve(math.fsum(shares[: spares + 1]), math.fsum(shares[spares + 1 :]), shares[spares] * births[spares])
-
-
-def _used(spec: Spec, design: Design) -> list[Option]:
-    members = spec.family()
-    return [option for each in members for option, n in zip(each.options, design[each.name].counts, strict=True) if n]
 
 
 def block_chain(system: System, spec: Spec, design: Design, most: int) -> Chain:

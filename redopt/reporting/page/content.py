@@ -1,22 +1,21 @@
 """Works out what the report shows. A part that does not apply to the model is left out, and the notes say why."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from redopt.analysis import progress
 from redopt.analysis.analyze import analyze
 from redopt.analysis.measures import GAINS
-from redopt.analysis.result import design_text
-from redopt.model.block import FAILURE_KEYS, REPAIR_KEYS, stated
+from redopt.model.block import stated
 from redopt.model.errors import ModelError
-from redopt.model.goal import MEASURES
-from redopt.model.laws import LAWS, Chance, Exponential
-from redopt.model.model import Model, at_mission_time, system_of
-from redopt.model.structure import Diagram, FaultTree, Network
+from redopt.model.model import Model, at_mission_time
+from redopt.model.structure import Network
 from redopt.reporting import wording
+from redopt.reporting.page.explorer import explorer
+from redopt.reporting.page.inputs import inputs
 from redopt.reporting.page.summary import assessment, recommendation
-from redopt.reporting.wording import amount, chance, figure, gain, number
+from redopt.reporting.wording import figure, gain
 from redopt.solvers.optimize import optimize
 from redopt.tradeoffs.pareto import pareto
 from redopt.tradeoffs.rank import rank
@@ -25,9 +24,6 @@ _FRONT_POINTS = 12_000
 _FRONT_CELLS = 600_000
 _BEFORE_AND_AFTER = 30
 _RANKED = 10
-_INPUT_ROWS = 2000
-_SHOWN_KEYS = ("required", "max_units", "dormant_factor", "switch", "common_cause", "crews", "restart_time")
-_SHOWN_FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
 
 
 class Content:
@@ -59,7 +55,7 @@ class Content:
                 name: self._attempt(name, getattr(self, f"_{name}"))
                 for name in ("front", "diagram", "ranking", "curves")
             },
-            "inputs": self._inputs(),
+            "inputs": inputs(model, best, self.now.time, self.shared),
             "method": self.now.method,
         }
         if best:
@@ -119,53 +115,7 @@ class Content:
             shared["limits"] = {**best.limits, best.minimize: 1.5 * best.resources[best.minimize]}
         front = pareto(model, over=over, time_limit=seconds, max_points=most, **shared)
         self.notes += [note for note in front.notes if "front" in note or "guaranteed" in note]
-        if len(front.points) < 2:
-            return None
-        key, points = MEASURES[front.measure] or "", list(front.points)
-        chosen = next((at for at, point in enumerate(points) if best and point["design"] == best.design), None)
-        if chosen is None and best and self.recommended:
-            # It ties with a point of the front, or lies between two of a thinned one.
-            order = [best.resources[name] for name in front.over]  # type: ignore[index]
-            chosen = sum([point["resources"][name] for name in front.over] < order for point in points)
-            points.insert(chosen, vars(best))
-        knee = next(at for at, point in enumerate(points) if point is front.points[front.knee or 0])
-        texts: dict[str, dict[str, int]] = {name: {} for name in model.blocks}
-        designs = [
-            [
-                texts[name].setdefault(design_text(block, name), len(texts[name]))
-                for name, block in point["design"].items()
-            ]
-            for point in points
-        ]
-        data = {
-            "blocks": list(texts),
-            "texts": [list(each) for each in texts.values()],
-            "designs": designs,
-            "resources": list(points[0]["resources"]),
-            "amounts": [list(point["resources"].values()) for point in points],
-            "q": [point[key] for point in points],
-            "figures": [[figure(point, front.measure), figure(point, key)] for point in points],
-            "labels": [wording.LABELS[front.measure], wording.LABELS[key]],
-            "over": front.over,
-            "knee": knee,
-            "recommended": chosen,
-        }
-        nines = [
-            [
-                chance(1 - 10.0 ** -each["nines"], 10.0 ** -each["nines"]),
-                amount(each["amount"]),
-                "+" + amount(each["added"]),
-            ]
-            for each in front.nines[:10]
-        ]
-        return {
-            "data": data,
-            "count": len(front.points),
-            "complete": front.complete,
-            "nines": nines,
-            "over": front.over,
-            "measure": front.measure,
-        }
+        return explorer(front, best if self.recommended else None) if len(front.points) > 1 else None
 
     def _diagram(self) -> list[str]:
         from redopt.reporting.drawing import graphs, models
@@ -200,79 +150,6 @@ class Content:
         if self.best and self.recommended:
             return _pictures(charts.curves(self.best.to_model(), before=self.installed))
         return _pictures(charts.curves(self.installed))
-
-    def _inputs(self) -> dict[str, Any]:
-        model, best = self.model, self.best
-        facts = {"Source": ", ".join(Path(name).name for name in model.sources)}
-        facts["Mission time"] = "" if self.now.time is None else f"{amount(self.now.time)} {model.time_unit or ''}"
-        if best:
-            facts["Goal"] = wording.goal(best)
-            facts["Limits"] = ", ".join(f"{name} ≤ {amount(limit)}" for name, limit in best.limits.items())
-        if model.markov:
-            facts |= {"Initial state": model.markov.initial, "Failed states": ", ".join(model.markov.down)[:2000]}
-            titles, rows = (
-                ["From", "To", "Rate"],
-                [[start, end, amount(rate)] for start, end, rate in model.markov.transitions],
-            )
-        else:
-            structure = model.structure
-            text = (
-                structure.text
-                if isinstance(structure, (Diagram, FaultTree))
-                else f"given as {type(structure).__name__.lower()}"
-            )
-            facts["Structure"] = "all blocks in series" if structure is None else text[:2000]
-            titles, rows = self._parts_table()
-        return {
-            "facts": {key: value for key, value in facts.items() if value},
-            "titles": titles,
-            "rows": rows[:_INPUT_ROWS],
-            "count": len(rows),
-        }
-
-    def _parts_table(self) -> tuple[list[str], list[list[str]]]:
-        system = system_of(self.model, self.shared["time"], self.shared["mixing"], self.shared["max_units"])
-        rows = []
-        for spec in system.specs.values():
-            keys = [
-                f"{key} {amount(value)}"
-                for key in _SHOWN_KEYS
-                if (value := getattr(spec, key)) not in (None, 0, 1) or (value == 1 and key in ("max_units", "crews"))
-            ]
-            keys += [f"min_units {spec.min_units}"] * (spec.min_units > spec.required)
-            keys += [key for key in _SHOWN_FLAGS if getattr(spec, key)] + [" or ".join(spec.modes)] * (
-                spec.modes != ("hot",)
-            )
-            for index, (option, count) in enumerate(zip(spec.options, spec.installed.counts, strict=True)):
-                laws = [
-                    spec.diagram.text if spec.diagram else _law(option.life, FAILURE_KEYS),
-                    _law(option.repair, REPAIR_KEYS),
-                ]
-                uses = [
-                    ", ".join(map(amount, each)) if isinstance(each := option.uses.get(name), tuple) else amount(each)
-                    for name in system.resources[:-1]
-                ]
-                own = [
-                    spec.name * (index == 0),
-                    option.name * (option.name != spec.name),
-                    "; ".join(filter(None, laws)),
-                ]
-                rows.append([*own, ", ".join(keys) * (index == 0), str(count or ""), *uses])
-        return ["Block", "Option", "One unit", "Block keys", "Installed", *system.resources[:-1]], rows
-
-
-def _law(law: Any, keys: tuple[str, ...]) -> str:
-    if law is None:
-        return ""
-    if isinstance(law, Chance):
-        return f"reliability {chance(law.p, law.q)}"
-    if isinstance(law, Exponential):
-        return f"{'MTBF' if keys is FAILURE_KEYS else 'MTTR'} {number(law.expected())}"
-    name = next((name for name, kind in LAWS.items() if type(law) is kind), None)
-    figures: Mapping[str, Any] = stated(law) if name else {"mean": law.expected()}
-    return f"{'repair ' * (keys is REPAIR_KEYS)}{name or 'scipy.stats law'}: " + ", ".join(
-        f"{key} {number(value)}" for key, value in figures.items()
-    )
 
 
 def _pictures(*figures: Any) -> list[str]:

@@ -92,6 +92,8 @@ class Amounts:
                 min(spec.max_units or math.inf, option.listed_units(), fit)
                 for option, fit in zip(spec.options, fitting, strict=True)
             ]
+            if spec.keep_installed and not spec.mixing:
+                most = [count if kept else 0 for count, kept in zip(most, spec.installed.counts, strict=True)]
             self._most[spec.name] = most, min(sum(most), of_any)
         return self._most[spec.name]
 

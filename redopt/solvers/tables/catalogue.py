@@ -89,9 +89,8 @@ class Catalogue:
     def _check_bounded(self, spec: Spec) -> None:
         minimize = self.problem.question.minimize
         for index, most in enumerate(self.amounts.most_of_each(spec)):
-            usable = not spec.keep_installed or spec.mixing or spec.installed.counts[index]
             priced = minimize is not None and self.amounts.least_per_unit(spec)[index, minimize] > 0
-            if most == math.inf and usable and not priced:
+            if most == math.inf and not priced:
                 which = f" of {spec.options[index].name!r}" * (len(spec.options) > 1)
                 used = [name for name, amount in spec.options[index].uses.items() if amount] or ["units"]
                 cause = f"nothing bounds the number of units{which}; set max_units, or a limit on {' or '.join(used)}"

@@ -107,7 +107,7 @@ class Lister:
         logs = log_q(*unit_chances([spec], self.problem))[0] if prune else None
         for index, option in enumerate(spec.options):
             kept = spec.installed.counts[index] * spec.keep_installed
-            added = np.arange(kept, each[index] + 1 if spec.mixing or kept else 1, dtype=np.int16)
+            added = np.arange(kept, each[index] + 1, dtype=np.int16)
             if len(counts) * len(added) > 20 * caps.DESIGNS_PER_BLOCK:
                 raise too_many(spec)
             more = self.amounts.of_option(spec, option, added)
