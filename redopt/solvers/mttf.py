@@ -19,9 +19,12 @@ _WORK = 1e9
 _MARGIN = 1.5
 
 
-def time_grid(designs: list[Behaviour]) -> tuple[Any, Any]:
+def time_grid(designs: list[Behaviour], clock: Clock) -> tuple[Any, Any]:
     """Times and weights that integrate P for these designs, and for all that lie between them."""
-    spans: list[Any] = [log_time_span(design.life, design.scale) for design in designs]
+    spans: list[Any] = []
+    for design in designs:
+        clock.check()
+        spans.append(log_time_span(design.life, design.scale))
     if any(span is None for span in spans):
         raise ModelError("some design never fails, so its MTTF is infinite; give the measure reliability", "measure")
     first, last = min(span[0] for span in spans) - _MARGIN, max(span[-1] for span in spans) + _MARGIN

@@ -47,7 +47,7 @@ class Solver:
         by_chance = [np.argsort(-t.q.reshape(len(t.q), -1).sum(1), kind="stable") for t in tables]
         extremes = [[order[end] for order in orders] for orders in (by_size, by_chance) for end in (0, -1)]
         designs = [Behaviour(self.problem.system, self.catalogue.design(rows)) for rows in extremes]
-        times, self._weights = time_grid(designs)
+        times, self._weights = time_grid(designs, self.clock)
         self.catalogue.list_at(times)
 
     def _deepen(self, blocks: list[int]) -> None:

@@ -81,3 +81,8 @@ def test_workers_change_nothing_and_precision_stops_the_run():
     alone, shared = (redopt.simulate(example("bridge"), seed=3, precision=0.02, workers=count) for count in (1, 2))
     low, high = alone.intervals["unreliability"]
     assert alone == shared and high - low <= 0.04 * alone.unreliability and alone.runs < 10**6
+
+
+def test_copies_that_never_fail_have_an_infinite_mttf_under_common_cause_too():
+    blocks = {"x": {"failure_rate": 0}, "y": {"mtbf": 5}, "a": {"diagram": "parallel(x, y)", "units": 2, "common_cause": 0.1}}
+    assert redopt.simulate(redopt.load({"blocks": blocks}), runs=100).to_dict()["mttf"] == "inf"

@@ -44,7 +44,8 @@ def mean(sums: Any, confidence: float, most: float = math.inf) -> Estimate:
     count, total, squares = map(float, sums)
     if total == math.inf:
         return Estimate(total, total, total)
-    error = math.sqrt(max(squares - total**2 / count, 0) / (count - 1) / count) if count > 1 else math.inf
+    known = count > 1 and squares < math.inf
+    error = math.sqrt(max(squares - total / count * total, 0) / (count - 1) / count) if known else math.inf
     return _around(total / count, error, count, confidence, most)
 
 

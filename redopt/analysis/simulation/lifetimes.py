@@ -88,4 +88,5 @@ def life_from(assembly: Assembly, lives: Any) -> Any:
 def _drawn_from(life: Life, hazards: Any) -> Any:
     levels = np.geomspace(max(hazards.min(), 1e-300), np.clip(hazards.max(), 1e-299, 700), 2000)
     logs = np.log(np.clip(time_at_hazard(life, levels), 1e-300, 1e300))
-    return np.exp(np.interp(np.log(hazards), np.log(levels), logs))
+    times = np.exp(np.interp(np.log(hazards), np.log(levels), logs))
+    return np.where(times > 1e299, math.inf, times)
