@@ -55,6 +55,9 @@ def _detect(data: bytes, notes: list[str]) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        read = data.decode("utf-8", "replace")
+        if len(re.findall("[^\x00-\x7f\ufffd]", read)) > read.count("\ufffd"):
+            return "utf-8"  # mostly UTF-8: a code page would garble it, so let the damage be reported
         # Cyrillic words are runs of high bytes; Western accents stand singly among ASCII letters.
         in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", data)))
         beside_ascii = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))

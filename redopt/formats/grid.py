@@ -10,6 +10,7 @@ from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from redopt.formats.files import decode, read_bytes
 from redopt.formats.headers import header_score
@@ -47,7 +48,7 @@ def read_grid(source: Any, encoding: str | None, sheet: str | None, notes: list[
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return " ".join(value.replace("\u200b", "").replace("\ufeff", "").split())
+        return " ".join(normalize("NFC", value).replace("\u200b", "").replace("\ufeff", "").split())
     if value is None:
         return ""
     if isinstance(value, (bool, Unreadable)):

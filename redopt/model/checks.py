@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn, TypeVar
+from unicodedata import normalize
 
 from redopt.model import caps
 from redopt.model.errors import ModelError, unknown
@@ -97,6 +98,14 @@ def text(value: Any) -> str:
 def label(value: Any) -> str:
     """The name of a node or a state, which may be given as a whole number."""
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else text(value)
+
+
+def no_lookalikes(names: Iterable[str]) -> None:
+    """For names that are declared by being used, where a stray space would silently make another one."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(" ".join(normalize("NFC", name).replace("\u200b", "").split()), name)) != name:
+            raise ModelError(f"{other!a} and {name!a} look alike, but are spelt differently")
 
 
 def one_of(kind: str, value: Any, valid: Iterable[str]) -> str:

@@ -38,6 +38,7 @@ class Markov:
         states = self.states()
         if len(states) > caps.CHAIN_STATES:
             raise ModelError(f"{len(states):,} states are above the limit of {caps.CHAIN_STATES:,}", "transitions")
+        checks.at("transitions", checks.no_lookalikes, states)
         for place, names in (("initial", [self.initial]), ("down", self.down)):
             for name in names:
                 if name not in states:

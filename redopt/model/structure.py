@@ -99,6 +99,7 @@ class Network:
         if len(set(self.terminals)) < len(self.terminals):
             raise ModelError("names a node twice", "terminals")
         onward: dict[str, list[str]] = {node: [] for link in self.links for node in link[:2]}
+        checks.at("links", checks.no_lookalikes, onward)
         for start, end, _ in self.links:
             onward[start].append(end)
             if not self.directed:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import multiprocessing
 from itertools import product
 from statistics import geometric_mean
 
@@ -46,6 +47,15 @@ def highs(tables, risk, cap):
     return (seconds, tables.cost @ found.x.round()) if found.status == 0 else (cap, None)
 
 
+def highs_stopped(tables, risk, cap):
+    """HiGHS can overrun its time limit by many minutes, so it runs in a process that can be ended."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(highs, (tables, risk, cap)).get(cap + 2)
+        except multiprocessing.TimeoutError:
+            return cap, None
+
+
 def cp_sat(tables, risk, cap):
     model = cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in tables.cost]
@@ -81,7 +91,7 @@ for shape in product((30, 100, 300, 1000), (1, 2, 3, 5), (0, 2)):
     ours, best = timed(lambda model=model: redopt.optimize(model, time_limit=cap))
     risk = -math.log1p(-best.unreliability)
     tables = pruned(model, risk)
-    peers = [peer(tables, risk, cap) for peer in (highs, cp_sat)]
+    peers = [peer(tables, risk, cap) for peer in (highs_stopped, cp_sat)]
     assert all(value is None or value > risk * (1 - 1e-9) or best.status != "optimal" for _, value in peers)
     ratios.append(min(seconds for seconds, _ in peers) / ours)
     cells = [

@@ -118,3 +118,8 @@ def test_a_model_takes_its_parts_from_a_table(folder):
 
 def test_an_unnamed_option_that_costs_as_much_as_the_last_is_no_totals_row(folder):
     assert len(read(folder, "block,reliability,cost\na,0.9,1\nb,0.9,5\n,0.95,5\n").blocks["b"].options) == 2
+
+
+def test_a_damaged_utf8_file_is_not_read_as_a_code_page(folder):
+    with pytest.raises(redopt.ModelError, match="line 3: is not utf-8"):
+        read(folder, "block,reliability\nнасос,0.9\n".encode() + b"caf\xe9,0.9\n")

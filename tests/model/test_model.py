@@ -70,3 +70,8 @@ def test_the_parser_takes_or_refuses_any_text(text):
 def test_nesting_past_the_limit_is_refused():
     with pytest.raises(ModelError, match="limit of 100"):
         redopt.Diagram("series(" * 5000 + "a" + ")" * 5000)
+
+
+def test_a_stray_space_does_not_make_another_node():
+    with pytest.raises(ModelError, match="look alike"):
+        redopt.Network(["s", "t"], [["s", "t", "a"], ["s ", "t", "b"]])
