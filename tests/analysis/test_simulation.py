@@ -84,5 +84,9 @@ def test_workers_change_nothing_and_precision_stops_the_run():
 
 
 def test_copies_that_never_fail_have_an_infinite_mttf_under_common_cause_too():
-    blocks = {"x": {"failure_rate": 0}, "y": {"mtbf": 5}, "a": {"diagram": "parallel(x, y)", "units": 2, "common_cause": 0.1}}
+    blocks = {
+        "x": {"failure_rate": 0},
+        "y": {"mtbf": 5},
+        "a": {"diagram": "parallel(x, y)", "units": 2, "common_cause": 0.1},
+    }
     assert redopt.simulate(redopt.load({"blocks": blocks}), runs=100).to_dict()["mttf"] == "inf"

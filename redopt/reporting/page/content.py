@@ -56,6 +56,7 @@ class Content:
                 for name in ("front", "diagram", "ranking", "curves")
             },
             "inputs": inputs(model, best, self.now.time, self.shared),
+            "block_count": len(model.blocks),
             "method": self.now.method,
         }
         if best:
