@@ -56,6 +56,8 @@ def _changed(unit: Any, path: str, value: Any) -> Any:
         raise unknown("key", key, valid)
     rivals = next((keys for keys in (FAILURE_KEYS, REPAIR_KEYS) if key in keys), (key,))
     if key in PART_CHECKS and (own := [name for name, part in options.items() if _sets(part, rivals, rest)]):
+        if len(options) == 1:
+            return replace(unit, options=[_changed(options[own[0]], path, value)])
         raise ModelError(f"the options have their own figure; name one, as in options.{own[0]}.{path}")
     if key == "uses" and rest:
         value = {**(unit.uses or {}), rest: value}
