@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from redopt.solvers.series.milp import objective_size, solve_scaled
 from redopt.solvers.space import Space
 from redopt.solvers.steps import Steps
 
-RISK_SCALE = 1e6
+_WRITTEN_SCALE, _SOLVED_SCALE = 1e6, 1e9
 
 
 def linear_program(
@@ -44,13 +45,20 @@ def linear_program(
     return program, taken
 
 
-def with_risk_scaled(knapsack: Knapsack) -> tuple[Knapsack, float]:
-    """Risk in a unit that makes a good design's about a million, clear of solvers' absolute tolerances."""
+def with_risk_scaled(knapsack: Knapsack, scale: float = _WRITTEN_SCALE) -> tuple[Knapsack, float]:
+    """Risk in a unit that makes a good design's about `scale`, clear of solvers' absolute tolerances."""
     if not knapsack.whole:
-        unit = objective_size(knapsack) / RISK_SCALE
+        unit = objective_size(knapsack) / scale
         return replace(knapsack, cost=knapsack.cost / unit), unit
-    units = np.append(np.ones(len(knapsack.limits) - 1), knapsack.limits[-1] / RISK_SCALE)
+    units = np.append(np.ones(len(knapsack.limits) - 1), knapsack.limits[-1] / scale)
     return replace(knapsack, use=knapsack.use / units[:, None], limits=knapsack.limits / units), float(units[-1])
+
+
+def _in_whole_numbers(knapsack: Knapsack) -> Knapsack:
+    """Some of PuLP's solvers take nothing else. Rounding risks down cuts off no design."""
+    scaled, _ = with_risk_scaled(knapsack, _SOLVED_SCALE)
+    use = np.floor(scaled.use)
+    return replace(scaled, cost=np.floor(scaled.cost), use=use, limits=np.minimum(np.rint(scaled.limits), use.sum(1)))
 
 
 def solver_name(name: str) -> str:
@@ -89,11 +97,11 @@ def _run(name: str, knapsack: Knapsack, clock: Clock) -> Outcome:
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
-        program, taken = linear_program(with_risk_scaled(knapsack)[0], *names)
+        program, taken = linear_program(_in_whole_numbers(knapsack), *names)
         solver = pulp.getSolver(
             name, msg=False, timeLimit=None if clock.left() == math.inf else math.ceil(clock.left())
         )
-        solver.optionsDict.update(gapRel=0, gapAbs=0)
+        solver.optionsDict.update(dict.fromkeys({"gapRel", "gapAbs"} & signature(type(solver)).parameters.keys(), 0))
         try:
             program.solve(solver)
         except pulp.PulpSolverError as error:
