@@ -52,6 +52,8 @@ def test_names_appear_as_typed(show):
 
 def test_a_large_model_fits_a_narrow_screen(show):
     page = show(redopt.load(random_series(random.Random(1), 200, 1, 0)))
+    page.set_viewport_size({"width": 800, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 800
     page.set_viewport_size({"width": 380, "height": 800})
     assert (
         page.evaluate("document.documentElement.scrollWidth") <= 380

@@ -14,7 +14,7 @@ from redopt.reporting.drawing.canvas import BLUE, INK, MUTED, ORANGE, PALE_BLUE,
 MOST_BLOCKS = 400
 _WIDTH = 8.2
 _GAP, _UNIT, _PITCH, _LETTER = 0.16, 0.17, 0.22, 0.07
-_DRAWN_UNITS = 5
+_DRAWN_UNITS = 8
 
 
 class _Pen:
