@@ -16,6 +16,7 @@ from redopt.model.system import Choice, Design, Option, System, is_chance
 
 Figures = dict[str, float | None]
 HOURS_PER_YEAR = 8760
+READ_AS_RATE = "Where a lifetime law is needed, a bare probability is read as a constant failure rate."
 AT_TIME = ("reliability", "unreliability", "failure_density", "hazard")
 LONG_RUN = ("availability", "unavailability", "mean_up_time", "mean_down_time", "downtime_per_year")
 TRANSIENT = ("point_availability", "point_unavailability")
@@ -114,7 +115,7 @@ def assumptions(behaviour: Behaviour, time: float | None) -> list[str]:
             if spec.modes != ("hot",) or spec.common_cause or spec.load_sharing
         )
         if waiting or not system.timeless:
-            notes.append("Where a lifetime law is needed, a bare probability is read as a constant failure rate.")
+            notes.append(READ_AS_RATE)
     if system.timeless:
         notes.append("With no mission_time, figures that are measured in time are left out.")
     elif time is None:

@@ -8,6 +8,12 @@ from redopt.model.errors import ModelError
 # Each measure, with the name of its complement.
 MEASURES = {"reliability": "unreliability", "availability": "unavailability", "mttf": None}
 
+
+def judged_by(measure: str) -> str:
+    """The figure that carries a measure's digits: its complement, or the MTTF itself."""
+    return MEASURES[measure] or measure
+
+
 GOAL_CHECKS: dict[str, checks.Check] = {
     "target": checks.positive,
     "max_failure": checks.probability,

@@ -11,6 +11,7 @@ from redopt.solvers.clock import Clock, Stopped
 from redopt.solvers.methods import choose
 from redopt.solvers.problem import Problem, Question
 from redopt.solvers.solver import Solver
+from redopt.solvers.tables.listing import fewest_units
 
 _WORK = 1e8
 
@@ -48,8 +49,7 @@ def _blame_limits(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]] 
 
 
 def _without_spares(spec: Any) -> Any:
-    most = max(spec.min_units, sum(spec.installed.counts) * spec.keep_installed)
-    return replace(spec, max_units=most, inner=tuple(map(_without_spares, spec.inner)))
+    return replace(spec, max_units=fewest_units(spec), inner=tuple(map(_without_spares, spec.inner)))
 
 
 def _blame_target(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]]:

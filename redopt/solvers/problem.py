@@ -14,7 +14,7 @@ import numpy as np
 from redopt.analysis.structure.compiled import Compiled, compiled
 from redopt.model import checks
 from redopt.model.errors import ModelError, some
-from redopt.model.goal import MEASURES, Goal
+from redopt.model.goal import MEASURES, Goal, judged_by
 from redopt.model.laws import cumulative_hazard
 from redopt.model.model import Model, check_resources, checked_time, system_of
 from redopt.model.system import System
@@ -69,7 +69,7 @@ class Problem:
     @property
     def minimized(self) -> str:
         """The name of the figure that risk stands for."""
-        return MEASURES[self.measure] or self.measure
+        return judged_by(self.measure)
 
     def figure(self, risk: float) -> float:
         """A risk as users see it: Q, unavailability, or MTTF."""

@@ -40,6 +40,10 @@ class Space:
         """By resource and block."""
         return np.minimum.reduceat(self.use, self.starts, axis=1)
 
+    def cannot_fit(self, limits: Any) -> bool:
+        """Whether some block has no design, or even the least of each passes a limit."""
+        return not self.sizes.all() or bool((self.least_use.sum(1) > limits).any())
+
     def used(self, rows: Any) -> Any:
         return self.use[:, self.starts + rows].sum(1)
 

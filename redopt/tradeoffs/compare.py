@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import assumptions, figures_of, gains, without_spares
+from redopt.analysis.measures import READ_AS_RATE, assumptions, figures_of, gains, without_spares
 from redopt.analysis.result import Result, flat_row
 from redopt.analysis.structure.compiled import compiled
 from redopt.model import caps, checks
@@ -76,7 +76,7 @@ def compare(
                 | {"gains": gains(figures, baseline), "resources": resources_used(changed, changed.installed())}
             )
     if system.has_chances:
-        notes.append("Where a lifetime law is needed, a bare probability is read as a constant failure rate.")
+        notes.append(READ_AS_RATE)
     method = "each scheme analyzed as a model of its own"
     return Comparison(
         spares=spares, time=None if system.timeless else time, rows=rows, method=method, notes=tuple(notes)

@@ -124,7 +124,7 @@ def _traded(model: Model, over: Any, time: float | None) -> list[str]:
 
 def _designs(solver: Solver, count: int, most: int) -> tuple[Designs, str]:
     space, problem, clock = solver.space, solver.problem, solver.clock
-    if not space.sizes.all() or (space.least_use.sum(1) > problem.question.limits).any():
+    if space.cannot_fit(problem.question.limits):
         return Designs(
             np.empty(0), np.empty((0, len(space.use))), np.empty((0, len(space.sizes)), int), np.zeros(count)
         ), "none"

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from redopt.analysis import curves as over_time
-from redopt.model.goal import MEASURES
+from redopt.model.goal import MEASURES, judged_by
 from redopt.model.model import Model
 from redopt.reporting.drawing.canvas import BLUE, COLOURS, GREEN, MUTED, ORANGE, canvas, label, legend
 from redopt.reporting.wording import LABELS, number
@@ -116,7 +116,7 @@ def sweep(result: Sweep) -> Figure:
     """The optimum against the first figure varied, where the design changes, and how the first design would fare."""
     figure, axes = canvas()
     (key, *others), minimize = result.vary, result.rows[0]["minimize"]
-    measure = MEASURES[result.measure] or result.measure
+    measure = judged_by(result.measure)
 
     def value(row: Any) -> float:
         if not row or not row.get("design", row.get("feasible")):

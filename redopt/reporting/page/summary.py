@@ -5,7 +5,7 @@ from typing import Any
 
 from redopt.analysis.analyze import Analysis
 from redopt.analysis.result import design_text
-from redopt.model.goal import MEASURES
+from redopt.model.goal import judged_by
 from redopt.model.model import Model
 from redopt.reporting import wording
 from redopt.reporting.wording import amount, figure, number
@@ -137,7 +137,7 @@ def assessment(model: Model, now: Analysis) -> dict[str, Any]:
 
 
 def _tiles(model: Model, figures: Mapping[str, Any], before: Mapping[str, Any], measure: str) -> list[dict[str, str]]:
-    keys = [key for key in dict.fromkeys((measure, MEASURES[measure] or measure, "mttf")) if figures[key] is not None]
+    keys = [key for key in dict.fromkeys((measure, judged_by(measure), "mttf")) if figures[key] is not None]
     return [
         {
             "label": wording.LABELS[key],

@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console, Group
 
 from redopt.analysis.result import design_text
-from redopt.model.goal import MEASURES
+from redopt.model.goal import MEASURES, judged_by
 from redopt.model.model import Model
 from redopt.reporting import wording
 from redopt.reporting.terminal import layout
@@ -162,7 +162,7 @@ def _front(front: Any, model: Model) -> list[Any]:
 
 
 def _sweep(result: Any, model: Model) -> list[Any]:
-    minimized, rows, before = MEASURES[result.measure] or result.measure, [], None
+    minimized, rows, before = judged_by(result.measure), [], None
     spent = result.rows[0]["minimize"] or next(iter(result.rows[0]["limits"]), "units")
     for row in result.rows:
         changes = [

@@ -30,6 +30,9 @@ class Table(NamedTuple):
     def within(self, room: Any) -> "Table":
         return self.take((self.use <= room).all(1))
 
+    def listed(self) -> "Table":
+        return self.take(self.genes[:, 0] != BEYOND)
+
     def pruned(self) -> "Table":
         return self.take(undominated(risk_of(self.p, self.q), self.use))
 
