@@ -14,7 +14,6 @@ from redopt.solvers.problem import TIE, Outcome, Problem, Question
 from redopt.solvers.space import Space
 from redopt.solvers.steps import Steps
 from redopt.solvers.tables.catalogue import Catalogue
-from redopt.solvers.tables.table import BEYOND
 
 _BOUND_WORK = 2e5
 
@@ -40,7 +39,7 @@ class Solver:
         """List the designs again, as curves over times that cover the shortest-lived of them and the longest."""
         from redopt.solvers.mttf import time_grid
 
-        tables = [table.take(table.genes[:, 0] != BEYOND) for table in self.catalogue.tables]
+        tables = [table.listed() for table in self.catalogue.tables]
         if not all(len(table.q) for table in tables):
             return
         by_size = [np.lexsort((-t.q.reshape(len(t.q), -1).sum(1), t.genes.sum(1))) for t in tables]
@@ -62,7 +61,7 @@ class Solver:
         clock = clock or self.clock
         while True:
             space = self.space
-            if not space.sizes.all() or (space.least_use.sum(1) > question.limits).any():
+            if space.cannot_fit(question.limits):
                 return Outcome(proven=True)
             steps = Steps(space if show else None)
             outcome = self.chosen.engine(space, question, clock, steps)
@@ -82,8 +81,9 @@ class Solver:
         """Some real design, when there is no time left to list more."""
         from redopt.solvers.max_element import max_element
 
-        tables = [table.take(table.genes[:, 0] != BEYOND) for table in self.catalogue.tables]
-        self.space = Space(self.problem, tables, self.reach, self._weights)
+        # Listing may have stopped half way, so go back to the last tables that were whole.
+        self.catalogue.tables = [table.listed() for table in self.space.tables]
+        self.space = Space(self.problem, self.catalogue.tables, self.reach, self.space.weights)
         return max_element(self.space, question, Clock(1), Steps()).rows if self.space.sizes.all() else None
 
     def _bound(self, outcome: Outcome, question: Question, clock: Clock) -> None:

@@ -4,6 +4,8 @@ from itertools import product
 import pytest
 
 import redopt
+from redopt.solvers.clock import Stopped
+from redopt.solvers.tables.catalogue import Catalogue
 from tests.support import close, example, one_block
 
 COST = {"cost": 1}
@@ -133,3 +135,17 @@ def test_problems_that_are_refused(mapping, message):
 def test_an_option_that_a_kept_block_cannot_take_does_not_leave_it_unbounded():
     model = one_block(options=[{"reliability": 0.9, "uses": COST}, {"reliability": 0.5}], keep_installed=True)
     assert redopt.optimize(model, limits={"cost": 20}).design["a"]["units"] == {"option 1": 21}
+
+
+def test_a_stop_while_the_tables_are_being_deepened_leaves_a_sound_design(monkeypatch):
+    listing, calls = Catalogue.list_at, []
+
+    def stopping(catalogue, times):
+        calls.append(times)
+        if len(calls) > 1:
+            raise Stopped
+        listing(catalogue, times)
+
+    monkeypatch.setattr(Catalogue, "list_at", stopping)
+    best = redopt.optimize(one_block(mtbf=10, standby="cold", uses=COST), measure="mttf", limits={"cost": 60})
+    assert best.status == "feasible" and best.mttf == close(10 * best.resources["cost"])
