@@ -5,8 +5,8 @@ from redopt.analysis.chains.birth_death import BirthDeath as BirthDeath
 from redopt.analysis.chains.markov_chain import MarkovChain as MarkovChain
 from redopt.analysis.curves import Curves as Curves
 from redopt.analysis.curves import curves as curves
-from redopt.analysis.explain import Explanation as Explanation
-from redopt.analysis.explain import explain as explain
+from redopt.analysis.explanation.explain import Explanation as Explanation
+from redopt.analysis.explanation.explain import explain as explain
 from redopt.analysis.result import Result as Result
 from redopt.analysis.simulation.simulate import Simulation as Simulation
 from redopt.analysis.simulation.simulate import simulate as simulate
@@ -17,6 +17,9 @@ from redopt.formats.schema import schema as schema
 from redopt.formats.text import save as save
 from redopt.model.block import Block as Block
 from redopt.model.block import Part as Part
+from redopt.model.enums import Measure as Measure
+from redopt.model.enums import Standby as Standby
+from redopt.model.enums import Status as Status
 from redopt.model.errors import ModelError as ModelError
 from redopt.model.goal import Goal as Goal
 from redopt.model.laws import Exponential as Exponential
@@ -36,8 +39,10 @@ from redopt.reporting.export import export as export
 from redopt.reporting.output import write as write
 from redopt.reporting.page.report import Report as Report
 from redopt.reporting.page.report import report as report
+from redopt.runtime.progress import Progress as Progress
+from redopt.runtime.progress import watching as watching
+from redopt.solvers.answer.optimum import Optimum as Optimum
 from redopt.solvers.optimize import optimize as optimize
-from redopt.solvers.optimum import Optimum as Optimum
 from redopt.tradeoffs.compare import Comparison as Comparison
 from redopt.tradeoffs.compare import compare as compare
 from redopt.tradeoffs.front import Front as Front

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.behaviour import Behaviour, ChainBehaviour
+from redopt.analysis.blocks.integrals import quiet_at, time_at_hazard
 from redopt.analysis.blocks.repair import steady
 from redopt.analysis.chains.chain import Unsolved, written
-from redopt.analysis.integrals import quiet_at, time_at_hazard
-from redopt.analysis.measures import Figures, assumptions, figures_of, gains, settled, without_spares
+from redopt.analysis.design.behaviour import Behaviour, ChainBehaviour
+from redopt.analysis.design.measures import Figures, assumptions, figures_of, gains, settled, without_spares
 from redopt.analysis.result import Result, design_text, flat_row
 from redopt.model import checks
 from redopt.model.errors import ModelError

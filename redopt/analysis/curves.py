@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from redopt.analysis.analyze import behaviour_of, is_timeless
-from redopt.analysis.behaviour import Behaviour, ChainBehaviour
+from redopt.analysis.blocks.integrals import quiet_at
 from redopt.analysis.chains.chain import Unsolved
-from redopt.analysis.integrals import quiet_at
-from redopt.analysis.measures import settled, without_spares
+from redopt.analysis.design.behaviour import Behaviour, ChainBehaviour
+from redopt.analysis.design.measures import settled, without_spares
 from redopt.analysis.result import Result
 from redopt.model import checks
 from redopt.model.errors import ModelError

@@ -20,6 +20,7 @@ class Result:
 
     method: str
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self.__dict__["notes"] = tuple(dict.fromkeys(self.notes))
@@ -27,7 +28,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What --json prints. An undefined figure is None, and an infinite one "inf"."""
         keys = [field.name for field in fields(self) if not field.name.startswith("_")]
-        return {key: plain(getattr(self, key)) for key in (*keys[2:], *keys[:2])}
+        return {key: plain(getattr(self, key)) for key in (*keys[3:], *keys[:3])}
 
     def to_frame(self) -> "pandas.DataFrame":
         """The result's main table."""
@@ -62,6 +63,8 @@ def _html(rows: list[dict[str, Any]]) -> str:
 def plain(value: Any) -> Any:
     if type(value) in (str, int):
         return value
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, float):

@@ -13,7 +13,7 @@ _QUIET_SECONDS = 0.4
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    from redopt.analysis import progress
+    from redopt.runtime import progress
 
     if not sys.stderr.isatty():
         yield
@@ -33,7 +33,7 @@ def showing_progress() -> Iterator[None]:
     thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:
-        with progress.listening(lambda text: latest.__setitem__(0, text)):
+        with progress.watching(lambda news: latest.__setitem__(0, news.text)):
             yield
     finally:
         done.set()

@@ -57,6 +57,7 @@ _CHECKS: dict[str, checks.Check] = {
     "time_unit": checks.text,
     "sources": tuple,
     "notes": tuple,
+    "warnings": tuple,
 }
 
 
@@ -82,6 +83,7 @@ class Model:
     time_unit: str | None = None
     sources: Sequence[str] = field(default=(), compare=False)
     notes: Sequence[str] = field(default=(), compare=False)
+    warnings: Sequence[str] = field(default=(), compare=False)
     _system: System | None = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -15,14 +15,14 @@ from redopt.analysis.result import Result
 from redopt.formats.files import PathLike, check_output, write_file
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, command
-from redopt.solvers.clock import Clock
-from redopt.solvers.methods import choose
+from redopt.runtime.clock import Clock
+from redopt.solvers.choose import choose
+from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import pose
+from redopt.solvers.search import DeepeningSearch
 from redopt.solvers.series.knapsack import knapsack_of
 from redopt.solvers.series.milp import undominated_rows
 from redopt.solvers.series.pulp_engine import linear_program, with_risk_scaled
-from redopt.solvers.solver import Solver
-from redopt.solvers.steps import Steps
 from redopt.solvers.tables.table import BEYOND
 
 _SEARCH_WORK = 1e7
@@ -64,7 +64,7 @@ def export(
     question = problem.question
     if not problem.structure.in_series or problem.measure == "mttf":
         raise ModelError("only reliability or availability of blocks in series is a linear problem; use optimize")
-    solver = Solver(problem, choose(problem, "auto", None), question.limits, Clock())
+    solver = DeepeningSearch(problem, choose(problem, "auto", None), question.limits, Clock())
     known = solver.solve(question, solver.clock.allowing(_SEARCH_WORK)).rows
     if not (space := solver.space).sizes.all():
         raise ModelError("some block has no design within the limits; optimize says which limit is to blame")

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import assumptions
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import assumptions
 from redopt.model import checks
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, command
-from redopt.solvers.clock import Clock, Stopped
-from redopt.solvers.methods import METHODS, choose
-from redopt.solvers.next_unit import next_unit, shadow_prices
-from redopt.solvers.optimum import Optimum
-from redopt.solvers.problem import Outcome, Problem, pose
-from redopt.solvers.solver import Solver, one_more
-from redopt.solvers.verification import bound_as_figure, evaluated
+from redopt.runtime.clock import Clock, Stopped
+from redopt.solvers.answer.next_unit import next_unit, shadow_prices
+from redopt.solvers.answer.optimum import Optimum
+from redopt.solvers.answer.verification import bound_as_figure, evaluated
+from redopt.solvers.choose import METHODS, choose
+from redopt.solvers.problem import Problem, SearchOutcome, pose
+from redopt.solvers.search import DeepeningSearch, one_more
 
 
 @command
@@ -53,7 +53,7 @@ def optimize(
     if method == "all":
         result = _all_methods(model, problem, solver, time_limit, steps)
     else:
-        with clock.catching_interrupt():
+        with clock.running():
             result = solve(model, problem, method, solver, clock, steps)
     result.__dict__["seconds"] = timer.perf_counter() - start
     return result
@@ -73,11 +73,11 @@ def solve(
     notes = [*model.notes, *assumptions(Behaviour(problem.system, {}), problem.time)]
     found: dict[str, Any] = {}
     try:
-        solver = Solver(problem, chosen, question.limits if brief else one_more(problem), clock)
+        solver = DeepeningSearch(problem, chosen, question.limits if brief else one_more(problem), clock)
         outcome = solver.solve(question, show=steps)
         found["steps"] = solver.steps.rows if steps else None
     except Stopped:
-        outcome = Outcome()
+        outcome = SearchOutcome()
     notes += outcome.notes
     if outcome.rows is not None:
         found |= evaluated(solver, outcome, notes)
@@ -86,7 +86,7 @@ def solve(
         elif outcome.prices is not None and not brief:
             found["next_unit"] = shadow_prices(solver, outcome)
     elif outcome.proven:
-        from redopt.solvers.diagnosis import diagnose
+        from redopt.solvers.answer.diagnosis import diagnose
 
         found["reason"], found["reachable"] = diagnose(problem, clock)
     else:
@@ -128,7 +128,7 @@ def _all_methods(model: Model, problem: Problem, engine: str | None, time_limit:
     for method in ("auto", *METHODS):
         clock = Clock(time_limit)
         try:
-            with clock.catching_interrupt():
+            with clock.running():
                 result = solve(
                     model,
                     problem,

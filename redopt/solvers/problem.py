@@ -25,26 +25,26 @@ NEGLIGIBLE = 1e-295
 UNSETTLED_TIES = "The cost is proven least, but another design of the same cost may be more reliable."
 
 
-class Question(NamedTuple):
+class SearchQuestion(NamedTuple):
     """The least risk within `limits`; or, with `minimize`, the least of that resource with at most `max_risk`."""
 
     limits: Any
     minimize: int | None = None
     max_risk: float = math.inf
 
-    def with_limit(self, resource: int, limit: float) -> "Question":
+    def with_limit(self, resource: int, limit: float) -> "SearchQuestion":
         limits = self.limits.copy()
         limits[resource] = limit
         return self._replace(limits=limits)
 
-    def at_cost(self, ticks: float) -> "Question":
+    def at_cost(self, ticks: float) -> "SearchQuestion":
         """The inverse problem with that much of the minimized resource."""
         assert self.minimize is not None
         return self.with_limit(self.minimize, min(ticks, self.limits[self.minimize]))._replace(minimize=None)
 
 
 @dataclass
-class Outcome:
+class SearchOutcome:
     """A row of each table, or None. `proven`: it is optimal, or there is none. `bound` is on what is minimized."""
 
     rows: Any = None
@@ -64,7 +64,7 @@ class Problem:
     goal: Goal
     resources: tuple[str, ...]  # those that are limited, minimized or traded off
     ticks: Any  # in one unit of each resource
-    question: Question
+    question: SearchQuestion
 
     @property
     def minimized(self) -> str:
@@ -118,7 +118,7 @@ def pose(model: Model, over: Sequence[str] = (), /, **given: Any) -> Problem:
     resources = tuple(dict.fromkeys([*over, *minimize, *limits]))
     ticks = np.array([_ticks(system, name, limits.get(name)) for name in resources])
     most = [_whole_ticks(limits.get(name, math.inf), each) for name, each in zip(resources, ticks, strict=True)]
-    question = Question(np.array(most), 0 if minimize else None, _max_risk(goal) * (1 + TIE))
+    question = SearchQuestion(np.array(most), 0 if minimize else None, _max_risk(goal) * (1 + TIE))
     return Problem(system, compiled(system), system.horizon(time), measure, limits, goal, resources, ticks, question)
 
 

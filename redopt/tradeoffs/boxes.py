@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from redopt.analysis import progress
-from redopt.solvers.problem import Question
-from redopt.solvers.solver import Solver
+from redopt.runtime import progress
+from redopt.solvers.problem import SearchQuestion
+from redopt.solvers.search import DeepeningSearch
 
 _HALVED_ABOVE = 1 / 64
 
@@ -27,7 +27,7 @@ class Designs(NamedTuple):
     step: Any
 
 
-def by_boxes(solver: Solver, count_over: int, most_designs: int) -> Designs:
+def by_boxes(solver: DeepeningSearch, count_over: int, most_designs: int) -> Designs:
     space, question, clock = solver.space, solver.problem.question, solver.clock
     over = slice(count_over)
     low = space.least_use.sum(1)[over]
@@ -41,7 +41,7 @@ def by_boxes(solver: Solver, count_over: int, most_designs: int) -> Designs:
         earlier = solved[:known]
         if (same := np.flatnonzero(((earlier[:, 0] >= budget) & (earlier[:, 1] <= budget)).all(1))).size:
             return earlier[same[0], 1].copy()
-        outcome = solver.solve(Question(np.append(budget, question.limits[count_over:])))
+        outcome = solver.solve(SearchQuestion(np.append(budget, question.limits[count_over:])))
         good = outcome.rows is not None and space.risk(outcome.rows) <= question.max_risk
         if good:
             designs.append(outcome.rows)

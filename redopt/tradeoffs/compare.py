@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import READ_AS_RATE, assumptions, figures_of, gains, without_spares
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import READ_AS_RATE, assumptions, figures_of, gains, without_spares
 from redopt.analysis.result import Result, flat_row
 from redopt.analysis.structure.compiled import compiled
 from redopt.model import caps, checks

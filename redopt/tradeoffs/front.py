@@ -8,7 +8,7 @@ from redopt.model import checks
 from redopt.model.errors import ModelError
 from redopt.model.model import Model
 from redopt.model.system import Choice
-from redopt.solvers.optimum import installed
+from redopt.solvers.answer.optimum import installed
 from redopt.solvers.problem import Problem
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from redopt.analysis.methods import Chances, given
+from redopt.analysis.explanation.textbook import Chances, given
 from redopt.analysis.result import ratio
 from redopt.analysis.structure.bdd import Bdd
 from redopt.analysis.structure.circuit import circuit_of

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import assumptions, settled
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import assumptions, settled
 from redopt.model import checks
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, checked_time, command, system_of
 from redopt.model.system import choice_to_dict, used_by
-from redopt.solvers.clock import Clock, Stopped
-from redopt.solvers.dominance import undominated
-from redopt.solvers.methods import choose
+from redopt.runtime.clock import Clock, Stopped
+from redopt.solvers.choose import choose
 from redopt.solvers.problem import NEGLIGIBLE, TIE, Problem, pose, risk_of
-from redopt.solvers.solver import Solver
+from redopt.solvers.search import DeepeningSearch
+from redopt.solvers.tables.dominance import undominated
 from redopt.solvers.tables.merge import Merger
 from redopt.solvers.tables.table import decoded
 from redopt.tradeoffs.boxes import Designs, by_boxes
@@ -66,15 +66,15 @@ def pareto(
         max(_LISTED_BLOCKS // len(model.blocks), 2),
     )
     notes = [*model.notes, *assumptions(Behaviour(problem.system, {}), problem.time)]
-    with clock.catching_interrupt():
+    with clock.running():
         try:
-            solver = Solver(problem, choose(problem, "auto", None), problem.question.limits, clock)
+            solver = DeepeningSearch(problem, choose(problem, "auto", None), problem.question.limits, clock)
             solver.complete()
             designs, method = _designs(solver, len(names), most)
             designs = _thinned(_ordered(designs, len(names), problem), len(names), most)
             with _collector_paused():
                 points, step = _points(solver, designs), designs.step
-            notes += solver.catalogue.lister.behaviour.lives.notes(problem.time)
+            notes += solver.builder.lister.behaviour.lives.notes(problem.time)
         except Stopped:
             points, step, method = [], np.full(len(names), math.inf), "none"
     guarantee = {name: problem.amount(index, step[index]) for index, name in enumerate(names)}
@@ -122,7 +122,7 @@ def _traded(model: Model, over: Any, time: float | None) -> list[str]:
     return names
 
 
-def _designs(solver: Solver, count: int, most: int) -> tuple[Designs, str]:
+def _designs(solver: DeepeningSearch, count: int, most: int) -> tuple[Designs, str]:
     space, problem, clock = solver.space, solver.problem, solver.clock
     if space.cannot_fit(problem.question.limits):
         return Designs(
@@ -161,7 +161,7 @@ def _thinned(designs: Designs, count: int, most: int) -> Designs:
     return designs
 
 
-def _points(solver: Solver, designs: Designs) -> list[dict[str, Any]]:
+def _points(solver: DeepeningSearch, designs: Designs) -> list[dict[str, Any]]:
     """Every point's figures, worked out anew from the model: once for each block design, then through the structure."""
     problem, system = solver.problem, solver.problem.system
     if not len(designs.risk):
@@ -171,7 +171,7 @@ def _points(solver: Solver, designs: Designs) -> list[dict[str, Any]]:
     for spec, table, rows in zip(system.top, solver.space.tables, designs.rows.T, strict=True):
         distinct, which = np.unique(rows, return_inverse=True)
         parts = [decoded(spec, genes) for genes in table.genes[distinct].tolist()]
-        chances.append(np.array([solver.catalogue.lister.chances(spec, part) for part in parts], float)[which].T)
+        chances.append(np.array([solver.builder.lister.chances(spec, part) for part in parts], float)[which].T)
         used = np.array([[used_by(spec, part, name) for name in system.resources] for part in (*parts, installed)])
         totals += (used[:-1] - used[-1] * spec.keep_installed)[which]
         for member in spec.family():

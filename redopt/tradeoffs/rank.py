@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from redopt.analysis.analyze import behaviour_of
-from redopt.analysis.behaviour import Behaviour
+from redopt.analysis.blocks.integrals import quiet_at
 from redopt.analysis.blocks.repair import steady
 from redopt.analysis.chains.chain import Unsolved
-from redopt.analysis.integrals import quiet_at
-from redopt.analysis.measures import settled
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import settled
 from redopt.analysis.result import Result, ratio
 from redopt.analysis.structure.compiled import compiled
 from redopt.model import caps

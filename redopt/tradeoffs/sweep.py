@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
-from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import figures_of
-from redopt.analysis.parallel import mapper
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import figures_of
 from redopt.analysis.result import Result, flat_row, ratio
 from redopt.model import caps, checks
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, command
 from redopt.model.system import Design, resources_used
-from redopt.solvers.clock import Clock
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
+from redopt.runtime.parallel import mapper
+from redopt.solvers.answer.verification import JOINT_STATES
 from redopt.solvers.optimize import solve
 from redopt.solvers.problem import TIE, pose
-from redopt.solvers.verification import JOINT_STATES
 from redopt.tradeoffs.variation import varied
 
 Case = tuple[Model, dict[str, Any]]

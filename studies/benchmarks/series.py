@@ -13,19 +13,19 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 import redopt
-from redopt.solvers.clock import Clock
-from redopt.solvers.methods import choose
+from redopt.runtime.clock import Clock
+from redopt.solvers.choose import choose
 from redopt.solvers.problem import pose
+from redopt.solvers.search import DeepeningSearch
 from redopt.solvers.series.knapsack import knapsack_of
 from redopt.solvers.series.milp import undominated_rows
-from redopt.solvers.solver import Solver
 
 
 def pruned(model, risk):
     """The undominated rows that a design of this risk does not rule out."""
     problem = pose(model)
     whole = knapsack_of(
-        Solver(problem, choose(problem, "dp", None), problem.question.limits, Clock()).space, problem.question
+        DeepeningSearch(problem, choose(problem, "dp", None), problem.question.limits, Clock()).space, problem.question
     )
     return whole.only(undominated_rows(whole, np.flatnonzero(whole.cost <= risk)))
 

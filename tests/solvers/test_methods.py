@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 
 import redopt
-from redopt.solvers import methods
-from redopt.solvers.clock import Clock
+from redopt.runtime.clock import Clock
+from redopt.solvers import choose as methods
 from redopt.solvers.problem import pose
+from redopt.solvers.search import DeepeningSearch
 from redopt.solvers.series import join, states
-from redopt.solvers.solver import Solver
 from tests.support import close, example, random_grid, random_problem, random_series, randoms
 
 EXACT = [{"method": "auto"}, {"method": "exhaustive"}, {"method": "branch_and_bound"}]
@@ -90,7 +90,7 @@ def test_the_native_search_agrees_with_exhaustive_and_its_bounds_hold(rng):
         ]
     problem = pose(redopt.load(mapping | {"defaults": {"max_units": 3}}))
     plain, native = (
-        Solver(problem, methods.choose(problem, name, None), problem.question.limits, Clock())
+        DeepeningSearch(problem, methods.choose(problem, name, None), problem.question.limits, Clock())
         for name in ("exhaustive", "auto")
     )
     least = plain.space.risk(plain.solve(problem.question).rows)
@@ -100,7 +100,7 @@ def test_the_native_search_agrees_with_exhaustive_and_its_bounds_hold(rng):
 
 
 def test_deepening_cutoffs_prove_the_same_optimum(monkeypatch):
-    from redopt.solvers.native import search
+    from redopt.solvers.structures import search
 
     model = redopt.load(random_grid(random.Random(2), 3, 4))
     plain = redopt.optimize(model)

@@ -4,8 +4,8 @@ from itertools import product
 import pytest
 
 import redopt
-from redopt.solvers.clock import Stopped
-from redopt.solvers.tables.catalogue import Catalogue
+from redopt.runtime.clock import Stopped
+from redopt.solvers.tables.builder import TableBuilder
 from tests.support import close, example, one_block
 
 COST = {"cost": 1}
@@ -138,14 +138,14 @@ def test_an_option_that_a_kept_block_cannot_take_does_not_leave_it_unbounded():
 
 
 def test_a_stop_while_the_tables_are_being_deepened_leaves_a_sound_design(monkeypatch):
-    listing, calls = Catalogue.list_at, []
+    listing, calls = TableBuilder.list_at, []
 
-    def stopping(catalogue, times):
+    def stopping(builder, times):
         calls.append(times)
         if len(calls) > 1:
             raise Stopped
-        listing(catalogue, times)
+        listing(builder, times)
 
-    monkeypatch.setattr(Catalogue, "list_at", stopping)
+    monkeypatch.setattr(TableBuilder, "list_at", stopping)
     best = redopt.optimize(one_block(mtbf=10, standby="cold", uses=COST), measure="mttf", limits={"cost": 60})
     assert best.status == "feasible" and best.mttf == close(10 * best.resources["cost"])

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from redopt.analysis.blocks.integrals import time_at_hazard
 from redopt.analysis.blocks.positions import Position, block_curve
-from redopt.analysis.integrals import time_at_hazard
 from redopt.model import caps
 from redopt.model.errors import ModelError
 from redopt.model.laws import Curve, Life

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from redopt.analysis.blocks.hot import hot_group
+from redopt.analysis.blocks.integrals import quiet_at
 from redopt.analysis.blocks.lives import Lives
 from redopt.analysis.chains import birth_death
 from redopt.analysis.chains.chain import Chain, Unsolved, side_by_side
-from redopt.analysis.integrals import quiet_at
 from redopt.analysis.structure.compiled import compiled
 from redopt.model.laws import Curve
 from redopt.model.system import Choice, Design, Option, Spec, System

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
 from redopt.analysis.chains.chain import Unsolved
-from redopt.analysis.kernel import Kernel
+from redopt.runtime import progress
+from redopt.runtime.kernel import Kernel
 
 TOLERANCE = 1e-11
 _CHEAP_BAND_WORK = 3e8

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
 from redopt.analysis.chains.chain import Chain, Unsolved
 from redopt.model.laws import Curve, Life
+from redopt.runtime import progress
 
 _DENSE_STATES = 1500
 _DENSE_WORK = 4e11

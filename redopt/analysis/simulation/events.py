@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.kernel import Kernel
+from redopt.runtime.kernel import Kernel
 
 # Columns of `units`, and of `groups`. A group of parts has the units FIRST to END. Each group and each copy of a
 # sub-diagram is a member of its PARENT; a copy, like the system itself, has a diagram at ROOT.

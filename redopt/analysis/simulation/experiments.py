@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from redopt.analysis.blocks.lives import Lives
-from redopt.analysis.measures import HOURS_PER_YEAR
+from redopt.analysis.design.measures import HOURS_PER_YEAR
 from redopt.analysis.simulation import importance
 from redopt.analysis.simulation.events import DOWN_AT_END, DOWN_TIME, FAILURES, FIRST_FAILURE
 from redopt.analysis.simulation.intervals import Estimate, mean, moments, proportion, quotient

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from redopt.analysis.blocks.integrals import quiet_at, time_at_hazard
 from redopt.analysis.blocks.lives import Lives
-from redopt.analysis.integrals import quiet_at, time_at_hazard
 from redopt.analysis.simulation.plant import Assembly, Group, walk
 from redopt.model.laws import Life, cumulative_hazard
 from redopt.model.system import Option

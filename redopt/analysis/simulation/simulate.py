@@ -4,16 +4,16 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from redopt.analysis import progress
 from redopt.analysis.analyze import Performance
-from redopt.analysis.behaviour import Behaviour
-from redopt.analysis.measures import assumptions
-from redopt.analysis.parallel import mapper
+from redopt.analysis.design.behaviour import Behaviour
+from redopt.analysis.design.measures import assumptions
 from redopt.analysis.simulation.experiments import WithoutRepair, WithRepair
 from redopt.model import checks
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, checked_time, command, system_of
 from redopt.model.system import resources_used
+from redopt.runtime import progress
+from redopt.runtime.parallel import mapper
 
 _RUNS = 100_000
 _RUNS_FOR_PRECISION = 100_000_000

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from redopt.analysis import progress
 from redopt.analysis.structure import bdd_kernel as kernel
 from redopt.analysis.structure.bdd_kernel import DONE, FULL, NEXT_OPERATION, STEPS, USED
 from redopt.analysis.structure.logic import FALSE, TRUE, Logic
 from redopt.analysis.structure.orders import orders
 from redopt.model import caps
 from redopt.model.errors import ModelError
+from redopt.runtime import progress
 
 _FIRST_STEPS = 20_000
 _OPEN_RACE_STEPS = 1_000_000

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.kernel import Kernel
+from redopt.runtime.kernel import Kernel
 
 DONE, FULL, PAUSED = 0, 1, 2
 # The entries of `state`.

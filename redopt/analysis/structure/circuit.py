@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.kernel import Kernel
 from redopt.analysis.structure.bdd import Bdd
 from redopt.analysis.structure.logic import TRUE
 from redopt.model.laws import Curve
+from redopt.runtime.kernel import Kernel
 
 _CELLS = 20_000_000
 

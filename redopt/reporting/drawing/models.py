@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from redopt.analysis.explain import explain
+from redopt.analysis.explanation.explain import explain
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, system_of
 from redopt.model.system import Design, System
 from redopt.reporting.drawing.blocks import block_diagram
 from redopt.reporting.drawing.graphs import MOST_STATES, network_figure, state_figure
-from redopt.solvers.optimum import Optimum
+from redopt.solvers.answer.optimum import Optimum
 
 
 def _designs(subject: Model | Optimum) -> tuple[System, Design, Design]:

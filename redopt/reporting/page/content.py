@@ -4,9 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from redopt.analysis import progress
 from redopt.analysis.analyze import analyze
-from redopt.analysis.measures import GAINS
+from redopt.analysis.design.measures import GAINS
 from redopt.model.block import stated
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, at_mission_time
@@ -16,6 +15,7 @@ from redopt.reporting.page.explorer import explorer
 from redopt.reporting.page.inputs import inputs
 from redopt.reporting.page.summary import assessment, recommendation
 from redopt.reporting.wording import figure, gain
+from redopt.runtime import progress
 from redopt.solvers.optimize import optimize
 from redopt.tradeoffs.pareto import pareto
 from redopt.tradeoffs.rank import rank

@@ -6,7 +6,7 @@ from redopt.analysis.result import design_text
 from redopt.model.goal import MEASURES
 from redopt.reporting import wording
 from redopt.reporting.wording import amount, chance, figure
-from redopt.solvers.optimum import Optimum
+from redopt.solvers.answer.optimum import Optimum
 from redopt.tradeoffs.front import Front
 
 

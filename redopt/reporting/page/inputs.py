@@ -10,7 +10,7 @@ from redopt.model.model import Model, system_of
 from redopt.model.structure import Diagram, FaultTree
 from redopt.reporting import wording
 from redopt.reporting.wording import amount, chance, number
-from redopt.solvers.optimum import Optimum
+from redopt.solvers.answer.optimum import Optimum
 
 _INPUT_ROWS = 2000
 _SHOWN_KEYS = ("required", "max_units", "dormant_factor", "switch", "common_cause", "crews", "restart_time")

@@ -10,7 +10,7 @@ from redopt.formats.files import PathLike, check_output, write_file
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, command
 from redopt.reporting.page.content import Content
-from redopt.solvers.optimum import Optimum
+from redopt.solvers.answer.optimum import Optimum
 from redopt.version import __version__
 
 

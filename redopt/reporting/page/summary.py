@@ -9,7 +9,7 @@ from redopt.model.goal import judged_by
 from redopt.model.model import Model
 from redopt.reporting import wording
 from redopt.reporting.wording import amount, figure, number
-from redopt.solvers.optimum import Optimum
+from redopt.solvers.answer.optimum import Optimum
 
 _BADGES = {
     "optimal": "Proven optimal",

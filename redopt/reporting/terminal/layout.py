@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from redopt.analysis.measures import GAINS
+from redopt.analysis.design.measures import GAINS
 from redopt.reporting import wording
 
 MOST_ROWS = 60

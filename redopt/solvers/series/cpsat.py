@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
-from redopt.solvers.clock import Clock
-from redopt.solvers.problem import Outcome, Question
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
+from redopt.solvers.methods.steps import Steps
+from redopt.solvers.problem import SearchOutcome, SearchQuestion
 from redopt.solvers.series.knapsack import Knapsack, solve_with
 from redopt.solvers.series.milp import objective_size, solve_scaled
-from redopt.solvers.space import Space
-from redopt.solvers.steps import Steps
+from redopt.solvers.tables.space import DesignSpace
 
 
-def ortools(space: Space, question: Question, clock: Clock, steps: Steps) -> Outcome:
+def ortools(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
     return solve_with(lambda knapsack: solve(knapsack, clock, steps), space, question)
 
 
-def solve(knapsack: Knapsack, clock: Clock, steps: Steps) -> Outcome:
+def solve(knapsack: Knapsack, clock: Clock, steps: Steps) -> SearchOutcome:
     return solve_scaled(knapsack, lambda part: _run(part, clock, steps), steps)
 
 
@@ -31,7 +31,7 @@ def _whole(values: Any, size: float) -> tuple[list[int], float]:
     return np.floor(shares * steps).astype(np.int64).tolist(), size / steps
 
 
-def _run(knapsack: Knapsack, clock: Clock, steps: Steps) -> Outcome:
+def _run(knapsack: Knapsack, clock: Clock, steps: Steps) -> SearchOutcome:
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
@@ -61,10 +61,10 @@ def _run(knapsack: Knapsack, clock: Clock, steps: Steps) -> Outcome:
                 if clock.is_out():
                     solver.stop_search()
         if (status := running.result()) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Outcome(proven=status == cp_model.INFEASIBLE and knapsack.known is None)
+            return SearchOutcome(proven=status == cp_model.INFEASIBLE and knapsack.known is None)
         rows = np.flatnonzero([solver.boolean_value(each) for each in taken])
         if knapsack.fits(rows):
             break
         model.add_bool_or([~taken[row] for row in rows])  # rounding let in a design that just misses the target
     steps.add("search", branches=solver.num_branches, conflicts=solver.num_conflicts)
-    return Outcome(rows, math.floor(solver.best_objective_bound) * unit, status == cp_model.OPTIMAL)
+    return SearchOutcome(rows, math.floor(solver.best_objective_bound) * unit, status == cp_model.OPTIMAL)

@@ -9,25 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
-from redopt.solvers.clock import Clock
-from redopt.solvers.problem import Outcome, Question
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
+from redopt.solvers.methods.steps import Steps
+from redopt.solvers.problem import SearchOutcome, SearchQuestion
 from redopt.solvers.series.knapsack import Knapsack, solve_with
 from redopt.solvers.series.relaxation import Relaxation, relax
 from redopt.solvers.series.rounding import rounded
 from redopt.solvers.series.states import Program, Unfinished
-from redopt.solvers.space import Space
-from redopt.solvers.steps import Steps
+from redopt.solvers.tables.space import DesignSpace
 
 
-def dp(space: Space, question: Question, clock: Clock, steps: Steps) -> Outcome:
+def dp(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
     return solve_with(lambda knapsack: solve(knapsack, clock, steps), space, question)
 
 
-def solve(knapsack: Knapsack, clock: Clock, steps: Steps) -> Outcome:
+def solve(knapsack: Knapsack, clock: Clock, steps: Steps) -> SearchOutcome:
     relaxation = relax(knapsack)
     if relaxation is None:
-        return Outcome(proven=True)
+        return SearchOutcome(proven=True)
     # A limit with no price seldom binds, and would only keep states apart. Bring it in if it is passed.
     lines = relaxation.prices > 0
     lines[-1:] |= knapsack.whole
@@ -41,7 +41,7 @@ def solve(knapsack: Knapsack, clock: Clock, steps: Steps) -> Outcome:
     return _widen(knapsack, relaxation, clock, steps)
 
 
-def _widen(knapsack: Knapsack, relaxation: Relaxation, clock: Clock, steps: Steps) -> Outcome:
+def _widen(knapsack: Knapsack, relaxation: Relaxation, clock: Clock, steps: Steps) -> SearchOutcome:
     reduced, floor, noise = relaxation.reduced, relaxation.bound, relaxation.noise
     best, bound = relaxation.known, floor - noise
     worst = float(np.maximum.reduceat(knapsack.cost, knapsack.starts).sum()) * (1 + 1e-12)
@@ -58,7 +58,7 @@ def _widen(knapsack: Knapsack, relaxation: Relaxation, clock: Clock, steps: Step
             found = program.run(clock)
         except Unfinished:
             relaxation = replace(relaxation, known=best)
-            return Outcome(
+            return SearchOutcome(
                 rounded(knapsack, relaxation, [relaxation.base]), knapsack.rounded(bound), False, relaxation.prices
             )
         steps.stages(program, gap)
@@ -71,7 +71,7 @@ def _widen(knapsack: Knapsack, relaxation: Relaxation, clock: Clock, steps: Step
         bound = floor + gap + 0.5 * knapsack.whole
         gap *= 2.5 if program.size < 100 else 1.6 if program.size < 3000 else 1.3 if program.size < 100_000 else 1.15
         progress.say(f"Dynamic program: {program.size:,} states, widening the gap")
-    return Outcome(best, None if best is None else knapsack.value(best), True, relaxation.prices)
+    return SearchOutcome(best, None if best is None else knapsack.value(best), True, relaxation.prices)
 
 
 def _first_gap(knapsack: Knapsack, relaxation: Relaxation) -> float:
@@ -87,7 +87,7 @@ def _drowns(knapsack: Knapsack, noise: float, rows: Any) -> bool:
     return not knapsack.whole and noise > 1e-12 * value > 0 and knapsack.cost.max() > 2 * value
 
 
-def _rescaled(knapsack: Knapsack, known: Any, clock: Clock, steps: Steps) -> Outcome:
+def _rescaled(knapsack: Knapsack, known: Any, clock: Clock, steps: Steps) -> SearchOutcome:
     """Start again without the rows that a known design rules out, whose size would drown its digits."""
     rows = np.flatnonzero(knapsack.cost <= knapsack.value(known))
     outcome = solve(replace(knapsack.only(rows), known=np.searchsorted(rows, known), hint=None), clock, steps)

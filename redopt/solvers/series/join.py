@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis.kernel import Kernel
+from redopt.runtime.kernel import Kernel
 
 _LEAF = 8
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from redopt.solvers.problem import NEGLIGIBLE, TIE, UNSETTLED_TIES, Outcome, Question
-from redopt.solvers.space import Space
+from redopt.solvers.problem import NEGLIGIBLE, TIE, UNSETTLED_TIES, SearchOutcome, SearchQuestion
+from redopt.solvers.tables.space import DesignSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Knapsack:
         return max(0.0, math.ceil(bound - 1e-6 - 1e-12 * abs(bound)) if self.whole else bound)
 
 
-def knapsack_of(space: Space, question: Question) -> Knapsack:
+def knapsack_of(space: DesignSpace, question: SearchQuestion) -> Knapsack:
     limited = np.isfinite(question.limits)
     use, limits = space.use if limited.all() else space.use[limited], question.limits[limited]
     if question.minimize is None:
@@ -80,7 +80,9 @@ def knapsack_of(space: Space, question: Question) -> Knapsack:
     )
 
 
-def solve_with(engine: Callable[[Knapsack], Outcome], space: Space, question: Question, ties: bool = True) -> Outcome:
+def solve_with(
+    engine: Callable[[Knapsack], SearchOutcome], space: DesignSpace, question: SearchQuestion, ties: bool = True
+) -> SearchOutcome:
     """Put a question to an engine whose rows are flat. In the direct problem, a second run settles the ties."""
     knapsack = knapsack_of(space, question)
     key = f"multipliers {knapsack.whole} {np.isfinite(question.limits)}"

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from redopt.solvers.dominance import undominated
-from redopt.solvers.problem import Outcome
+from redopt.solvers.methods.steps import Steps
+from redopt.solvers.problem import SearchOutcome
 from redopt.solvers.series.knapsack import Knapsack
 from redopt.solvers.series.relaxation import Relaxation, relax
 from redopt.solvers.series.rounding import rounded
-from redopt.solvers.steps import Steps
+from redopt.solvers.tables.dominance import undominated
 
 
 def undominated_rows(knapsack: Knapsack, rows: Any) -> Any:
@@ -32,23 +32,25 @@ def _promising(knapsack: Knapsack, relaxation: Relaxation, known: Any) -> Any:
     return rows if known is None else np.union1d(rows, known)
 
 
-def solve_scaled(knapsack: Knapsack, solver: Callable[[Knapsack], Outcome], steps: Steps) -> Outcome:
+def solve_scaled(knapsack: Knapsack, solver: Callable[[Knapsack], SearchOutcome], steps: Steps) -> SearchOutcome:
     """Run a solver on the promising rows, and again if it finds a design so much better that the scale was poor."""
     if (relaxation := relax(replace(knapsack, hint=None))) is None:
-        return Outcome(proven=True)
+        return SearchOutcome(proven=True)
     known = rounded(knapsack, relaxation, [relaxation.base])
     bound = knapsack.rounded(relaxation.bound - relaxation.noise)
     while True:
         rows = _promising(knapsack, relaxation, known)
         if len(np.unique(knapsack.block_of[rows])) < len(knapsack.starts):
-            return Outcome(proven=True)
+            return SearchOutcome(proven=True)
         steps.add("model", rows=len(knapsack.cost), rows_kept=len(rows), limits=len(knapsack.limits))
         part = replace(knapsack.only(rows), known=None if known is None else np.searchsorted(rows, known))
         outcome = solver(part)
         if outcome.rows is not None and part.value(outcome.rows) < knapsack.value(known):
             known = rows[outcome.rows]
         if not outcome.proven or knapsack.whole or not 0 < 8 * knapsack.value(known) < objective_size(part):
-            return Outcome(known, max(bound, outcome.bound or 0), outcome.proven, relaxation.prices, outcome.notes)
+            return SearchOutcome(
+                known, max(bound, outcome.bound or 0), outcome.proven, relaxation.prices, outcome.notes
+            )
 
 
 def objective_size(knapsack: Knapsack) -> float:

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from redopt.model.errors import ModelError, unknown
-from redopt.solvers.clock import Clock
-from redopt.solvers.problem import Outcome, Question
+from redopt.runtime.clock import Clock
+from redopt.solvers.methods.steps import Steps
+from redopt.solvers.problem import SearchOutcome, SearchQuestion
 from redopt.solvers.series import dp
 from redopt.solvers.series.knapsack import Knapsack, solve_with
 from redopt.solvers.series.milp import objective_size, solve_scaled
-from redopt.solvers.space import Space
-from redopt.solvers.steps import Steps
+from redopt.solvers.tables.space import DesignSpace
 
 _WRITTEN_SCALE, _SOLVED_SCALE = 1e6, 1e9
 
@@ -75,8 +75,8 @@ def solver_name(name: str) -> str:
     raise unknown("solver (or one that is not installed)", name, ["ortools", "native", *found], "solver")
 
 
-def through_pulp(name: str, space: Space, question: Question, clock: Clock, steps: Steps) -> Outcome:
-    def engine(knapsack: Knapsack) -> Outcome:
+def through_pulp(name: str, space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
+    def engine(knapsack: Knapsack) -> SearchOutcome:
         outcome = solve_scaled(knapsack, lambda part: _run(name, part, clock), steps)
         # A floating-point solver proves only to its tolerances, so the proof is ours.
         check = dp.solve(replace(knapsack, known=outcome.rows), clock, Steps())
@@ -88,7 +88,7 @@ def through_pulp(name: str, space: Space, question: Question, clock: Clock, step
     return solve_with(engine, space, question)
 
 
-def _run(name: str, knapsack: Knapsack, clock: Clock) -> Outcome:
+def _run(name: str, knapsack: Knapsack, clock: Clock) -> SearchOutcome:
     import pulp
 
     names = (
@@ -106,7 +106,7 @@ def _run(name: str, knapsack: Knapsack, clock: Clock) -> Outcome:
             program.solve(solver)
         except pulp.PulpSolverError as error:
             if clock.is_out():
-                return Outcome()
+                return SearchOutcome()
             raise ModelError(f"{name} failed: {error}", "solver") from None
     rows = knapsack.cheapest(-np.array([each.value() or 0.0 for each in taken]))
-    return Outcome(rows, None, True) if knapsack.fits(rows) else Outcome()
+    return SearchOutcome(rows, None, True) if knapsack.fits(rows) else SearchOutcome()

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from redopt.solvers.clock import Clock
+from redopt.runtime.clock import Clock
 from redopt.solvers.series.join import best_pair
 from redopt.solvers.series.knapsack import Knapsack
 from redopt.solvers.series.relaxation import Relaxation

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from redopt.analysis.blocks.integrals import quiet_at
 from redopt.analysis.blocks.repair import steady_unit
-from redopt.analysis.integrals import quiet_at
 from redopt.model.laws import Chance
 from redopt.model.system import Spec
 from redopt.solvers.problem import Problem

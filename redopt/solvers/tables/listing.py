@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
-from redopt.analysis.behaviour import Behaviour
+from redopt.analysis.blocks.integrals import quiet_at
 from redopt.analysis.blocks.repair import steady
 from redopt.analysis.chains.chain import Unsolved
-from redopt.analysis.integrals import quiet_at
+from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.structure.compiled import compiled
 from redopt.model import caps
 from redopt.model.errors import ModelError
 from redopt.model.system import Choice, Design, Spec
-from redopt.solvers.clock import Clock
-from redopt.solvers.dominance import undominated
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
 from redopt.solvers.tables.amounts import Amounts
+from redopt.solvers.tables.dominance import undominated
 from redopt.solvers.tables.hot import hot_chances, is_plain, log_q, unit_chances
 from redopt.solvers.tables.merge import Merger, TooLarge, combinations
 from redopt.solvers.tables.table import Table, decoded, stacked

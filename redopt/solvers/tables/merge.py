@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from redopt.analysis import progress
 from redopt.analysis.structure.bdd import Bdd
 from redopt.analysis.structure.circuit import circuit_of
 from redopt.analysis.structure.compiled import Compiled
-from redopt.solvers.clock import Clock
-from redopt.solvers.dominance import undominated
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
 from redopt.solvers.problem import risk_of
+from redopt.solvers.tables.dominance import undominated
 from redopt.solvers.tables.table import Table, stacked
 
 _BATCH = 2_000_000

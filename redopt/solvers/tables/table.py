@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from redopt.model.system import Choice, Spec
-from redopt.solvers.dominance import undominated
 from redopt.solvers.problem import risk_of
+from redopt.solvers.tables.dominance import undominated
 
 BEYOND = -1
 
