@@ -3,90 +3,108 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import NamedTuple
 
 from redopt.model import checks
+from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
 from redopt.runtime.clock import Clock
+from redopt.solvers.methods.exhaustive import exhaustive
+from redopt.solvers.methods.gradient import gradient
+from redopt.solvers.methods.lagrange import lagrange
+from redopt.solvers.methods.max_element import max_element
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import Problem, SearchOutcome, SearchQuestion
-from redopt.solvers.series import dp
+from redopt.solvers.series import cpsat, dp
 from redopt.solvers.series.knapsack import Knapsack, solve_with
+from redopt.solvers.structures.method import native
 from redopt.solvers.tables.space import DesignSpace
+from redopt.solvers.weighted import mttf
 
 Engine = Callable[[DesignSpace, SearchQuestion, Clock, Steps], SearchOutcome]
 
 
 class Method(NamedTuple):
+    """A way to search the tables.
+
+    Attributes:
+        name: As users give it, and as results show it.
+        engine: The function that searches.
+        exact: Whether it proves its design best, given the time.
+        series_only: Whether it needs a risk that is the sum of the blocks' risks.
+        every_design: Whether it needs the dominated designs too.
+        solver: For branch and bound, the name of the engine.
+    """
+
     name: str
-    where: str  # its module in this package, and its function
+    engine: Engine
     exact: bool = True
     series_only: bool = False
-    every_design: bool = False  # it needs the dominated designs too
+    every_design: bool = False
+    solver: str | None = None
 
 
 METHODS = {
     method.name: method
     for method in (
-        Method("exhaustive", "methods.exhaustive:exhaustive", every_design=True),
-        Method("lagrange", "methods.lagrange:lagrange", exact=False, series_only=True),
-        Method("gradient", "methods.gradient:gradient", exact=False, every_design=True),
-        Method("max_element", "methods.max_element:max_element", exact=False),
-        Method("dp", "series.dp:dp", series_only=True),
-        Method("branch_and_bound", "series.cpsat:ortools", series_only=True),
+        Method("exhaustive", exhaustive, every_design=True),
+        Method("lagrange", lagrange, exact=False, series_only=True),
+        Method("gradient", gradient, exact=False, every_design=True),
+        Method("max_element", max_element, exact=False),
+        Method("dp", dp.dp, series_only=True),
+        Method("branch_and_bound", cpsat.ortools, series_only=True, solver="ortools"),
     )
 }
-_AUTO_SERIES = Method("dp", "choose:dp_then_ortools", series_only=True)
-_NATIVE = Method("branch_and_bound", "structures.method:native")
-_NATIVE_MTTF = Method("branch_and_bound", "weighted.mttf:search")
 
 
-class Chosen(NamedTuple):
-    method: Method
-    solver: str | None
-    engine: Engine
-
-
-def choose(problem: Problem, method: str, solver: str | None) -> Chosen:
+def choose(problem: Problem, method: str = "auto", solver: str | None = None, steps: bool = False) -> Method:
+    """The method that `optimize` runs for these arguments. One that does not apply to the problem is refused."""
     checks.at("method", lambda name: checks.one_of("method", name, ("auto", "all", *METHODS)), method)
-    additive = problem.structure.in_series and problem.measure != "mttf"
-    if solver is not None and method not in ("auto", "branch_and_bound"):
-        raise ModelError(f"picks the engine of branch_and_bound, and does not apply to {method}", "solver")
-    if solver is not None or method == "branch_and_bound" or (method == "auto" and not additive):
-        solver = checks.at("solver", checks.text, ("ortools" if additive else "native") if solver is None else solver)
-        found = (
-            METHODS["branch_and_bound"]
-            if solver != "native"
-            else _NATIVE_MTTF
-            if problem.measure == "mttf"
-            else _NATIVE
-        )
-    else:
-        found = METHODS.get(method, _AUTO_SERIES)
-    if found.series_only and not additive:
-        why = "the measure mttf" if problem.structure.in_series else "a structure that is not in series"
-        if solver:
-            raise ModelError(f"{solver} does not apply to {why}; use native", "solver")
-        raise ModelError(f"{method} does not apply to {why}; use branch_and_bound, or auto", "method")
-    if solver not in (None, "native", "ortools"):
-        from redopt.solvers.series.pulp_engine import solver_name, through_pulp
-
-        solver = solver_name(str(solver))
-        return Chosen(found, solver, partial(through_pulp, solver))
-    module, function = found.where.split(":")
-    return Chosen(found, solver, getattr(import_module(f"redopt.solvers.{module}"), function))
+    if solver is not None:
+        if method not in ("auto", "branch_and_bound"):
+            raise ModelError(f"picks the engine of branch_and_bound, and does not apply to {method}", "solver")
+        return _branch_and_bound(problem, checks.at("solver", checks.text, solver))
+    obstacle = _why_not_additive(problem)
+    if method in ("auto", "branch_and_bound") and obstacle:
+        return _branch_and_bound(problem, "native")
+    if method == "auto":
+        return Method("dp", _dp_then_ortools, series_only=True)
+    if METHODS[method].series_only and obstacle:
+        raise ModelError(f"{method} does not apply to {obstacle}; use branch_and_bound, or auto", "method")
+    return METHODS[method]
 
 
-def dp_then_ortools(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
+def _why_not_additive(problem: Problem) -> str | None:
+    """What keeps the system's risk from being the sum of its blocks' risks, if anything does."""
+    if not problem.structure.in_series:
+        return "a structure that is not in series"
+    if problem.measure == Measure.MTTF:
+        return "the measure mttf"
+    return None
+
+
+def _branch_and_bound(problem: Problem, solver: str) -> Method:
+    if solver == "native":
+        return Method("branch_and_bound", mttf.search if problem.measure == Measure.MTTF else native, solver=solver)
+    if obstacle := _why_not_additive(problem):
+        raise ModelError(f"{solver} does not apply to {obstacle}; use native", "solver")
+    if solver == "ortools":
+        return METHODS["branch_and_bound"]
+    from redopt.solvers.series.pulp_engine import solver_name, through_pulp
+
+    name = solver_name(solver)
+    return Method("branch_and_bound", partial(through_pulp, name), series_only=True, solver=name)
+
+
+def _dp_then_ortools(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
     """The dynamic program; and if its states outgrow memory, branch and bound on the rows that it left."""
 
     def engine(knapsack: Knapsack) -> SearchOutcome:
         outcome = dp.solve(knapsack, clock, steps)
         if outcome.proven or clock.is_out() or clock.work < float("inf"):
             return outcome
-        from redopt.solvers.series import cpsat
-
+        if question.is_close_enough(knapsack.value(outcome.rows), outcome.bound or 0):
+            return outcome
         second = cpsat.solve(replace(knapsack, known=outcome.rows), clock, steps)
         note = "The dynamic program outgrew its memory, and OR-Tools went on from its best design."
         return replace(second, bound=max(outcome.bound or 0, second.bound or 0), notes=[note])

@@ -8,6 +8,7 @@ from typing import Any
 from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.measures import assumptions
 from redopt.model import checks
+from redopt.model.enums import Status
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, command
 from redopt.runtime.clock import Clock, Stopped
@@ -35,6 +36,7 @@ def optimize(
     time: float | None = None,
     time_limit: float | None = None,
     steps: bool = False,
+    gap: float | None = None,
 ) -> Optimum:
     """With a `target` or `max_failure`, the design of least `minimize`; without, that of the best `measure`.
 
@@ -48,7 +50,7 @@ def optimize(
     """
     start, clock = timer.perf_counter(), Clock(time_limit)
     goal = {"target": target, "max_failure": max_failure, "minimize": minimize, "measure": measure}
-    problem = pose(model, limits=limits, mixing=mixing, max_units=max_units, time=time, **goal)
+    problem = pose(model, limits=limits, mixing=mixing, max_units=max_units, time=time, gap=gap, **goal)
     checks.at("steps", checks.flag, steps)
     if method == "all":
         result = _all_methods(model, problem, solver, time_limit, steps)
@@ -69,7 +71,7 @@ def solve(
     brief: bool = False,
 ) -> Optimum:
     """If `brief`, what the next unit would buy is left out."""
-    chosen, question = choose(problem, method, engine), problem.question
+    chosen, question = choose(problem, method, engine, steps), problem.question
     notes = [*model.notes, *assumptions(Behaviour(problem.system, {}), problem.time)]
     found: dict[str, Any] = {}
     try:
@@ -81,7 +83,7 @@ def solve(
     notes += outcome.notes
     if outcome.rows is not None:
         found |= evaluated(solver, outcome, notes)
-        if outcome.proven and chosen.method.exact and not brief:
+        if outcome.proven and chosen.exact and not brief:
             found["next_unit"] = next_unit(solver, outcome)
         elif outcome.prices is not None and not brief:
             found["next_unit"] = shadow_prices(solver, outcome)
@@ -95,23 +97,29 @@ def solve(
             "The search stopped before it found a design." if clock.is_out() else f"{method} found no design."
         )
     if not outcome.proven:
-        notes.append(_why_unproven(clock, chosen.method.exact))
-    statuses = ("unknown", "infeasible") if outcome.rows is None else ("feasible", "optimal")
+        notes.append(_why_unproven(clock, chosen.exact))
     return Optimum(
         **found,
-        status=statuses[bool(outcome.proven)],
+        status=_status(outcome),
         measure=problem.measure,
         limits=dict(problem.limits),
         target=problem.goal.target,
         max_failure=problem.goal.max_failure,
         minimize=None if question.minimize is None else problem.resources[question.minimize],
         time=None if problem.system.timeless else problem.time,
-        method=chosen.method.name,
+        method=chosen.name,
         solver=chosen.solver,
         notes=tuple(notes),
+        warnings=model.warnings,
         _model=model,
         _problem=problem,
     )
+
+
+def _status(outcome: SearchOutcome) -> Status:
+    if outcome.rows is None:
+        return Status.INFEASIBLE if outcome.proven else Status.UNKNOWN
+    return Status.OPTIMAL if outcome.proven else Status.FEASIBLE
 
 
 def _why_unproven(clock: Clock, exact: bool) -> str:

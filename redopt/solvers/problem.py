@@ -13,24 +13,34 @@ import numpy as np
 
 from redopt.analysis.structure.compiled import Compiled, compiled
 from redopt.model import checks
+from redopt.model.arrays import Floats, Indices, Numbers
+from redopt.model.enums import Measure
 from redopt.model.errors import ModelError, some
 from redopt.model.goal import MEASURES, Goal, judged_by
 from redopt.model.laws import cumulative_hazard
 from redopt.model.model import Model, check_resources, checked_time, system_of
 from redopt.model.system import System
 
-TIE = 1e-12
+TIE = 1e-12  # risks that differ by less than this share are equal
 CERTAIN_FAILURE = 1e4  # the risk that stands for P = 0
-NEGLIGIBLE = 1e-295
+NEGLIGIBLE = 1e-295  # risks that differ by less than this are equal: a float has no digits left there
 UNSETTLED_TIES = "The cost is proven least, but another design of the same cost may be more reliable."
 
 
 class SearchQuestion(NamedTuple):
-    """The least risk within `limits`; or, with `minimize`, the least of that resource with at most `max_risk`."""
+    """The least risk within `limits`; or, with `minimize`, the least of that resource with at most `max_risk`.
 
-    limits: Any
+    Attributes:
+        limits: In ticks, for each of the problem's resources. Infinite where there is no limit.
+        minimize: The index of the resource to minimize, or None to minimize the risk.
+        max_risk: The most risk that a design may have.
+        gap: An engine may stop, unproven, once `is_close_enough` holds for its best design and its bound.
+    """
+
+    limits: Floats
     minimize: int | None = None
     max_risk: float = math.inf
+    gap: float = 0.0
 
     def with_limit(self, resource: int, limit: float) -> "SearchQuestion":
         limits = self.limits.copy()
@@ -38,32 +48,64 @@ class SearchQuestion(NamedTuple):
         return self._replace(limits=limits)
 
     def at_cost(self, ticks: float) -> "SearchQuestion":
-        """The inverse problem with that much of the minimized resource."""
+        """The question of the least risk for that much of the minimized resource. It asks for a full proof."""
         assert self.minimize is not None
-        return self.with_limit(self.minimize, min(ticks, self.limits[self.minimize]))._replace(minimize=None)
+        return self.with_limit(self.minimize, min(ticks, self.limits[self.minimize]))._replace(minimize=None, gap=0.0)
+
+    def is_same(self, other: "SearchQuestion") -> bool:
+        return self[1:] == other[1:] and np.array_equal(self.limits, other.limits)
+
+    def is_close_enough(self, best: float, bound: float) -> bool:
+        """Whether a design of the value `best` is within `gap` of a proven `bound`: both risks, Qs, or ticks.
+
+        Q is concave in the risk and 0 with it, so a gap between two risks is at least that between their Qs.
+        """
+        return self.gap > 0 and best < math.inf and bound >= best * (1 - self.gap)
 
 
 @dataclass
 class SearchOutcome:
-    """A row of each table, or None. `proven`: it is optimal, or there is none. `bound` is on what is minimized."""
+    """What an engine found.
 
-    rows: Any = None
+    Attributes:
+        rows: The best design, as a row of each block's table; None if none was found.
+        bound: No design has less than this of what is minimized (risk, or ticks); None if nothing is known.
+        proven: The design is optimal, or there is no design.
+        prices: How far what is minimized falls for each tick of each resource, where the engine knows.
+        notes: What the user should be told.
+    """
+
+    rows: Indices | None = None
     bound: float | None = None
     proven: bool = False
-    prices: Any = None  # how far the objective falls for each tick of each resource
+    prices: Floats | None = None
     notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A model with the arguments of a call laid over it.
+
+    Attributes:
+        system: The blocks, with every key settled.
+        structure: How they make up the system.
+        time: When the reliability is wanted; None if the measure needs no time and none is given.
+        measure: The figure by which designs are judged.
+        limits: The most of each limited resource, in the user's units.
+        goal: The target, as the user gave it.
+        resources: Those that are limited, minimized or traded off. Arrays by resource follow this order.
+        ticks: How many ticks make one unit of each resource.
+        question: The problem as it is put to an engine.
+    """
+
     system: System
     structure: Compiled
     time: float | None
-    measure: str
+    measure: Measure
     limits: Mapping[str, float]
     goal: Goal
-    resources: tuple[str, ...]  # those that are limited, minimized or traded off
-    ticks: Any  # in one unit of each resource
+    resources: tuple[str, ...]
+    ticks: Floats
     question: SearchQuestion
 
     @property
@@ -85,12 +127,20 @@ class Problem:
     def amount(self, resource: int, ticks: float) -> float:
         return float(f"{ticks / self.ticks[resource]:.14g}")
 
+    def as_shown(self, objective: float) -> float:
+        """A value of what the question minimizes, as users see it."""
+        if self.question.minimize is None:
+            return self.figure(objective)
+        return self.amount(self.question.minimize, objective)
+
     def limit_in_ticks(self, resource: int, amount: float) -> float:
         return _whole_ticks(amount, self.ticks[resource])
 
 
-def risk_of(p: Any, q: Any) -> Any:
-    return np.minimum(cumulative_hazard(p, q), CERTAIN_FAILURE)
+def risk_of(p: Numbers, q: Numbers) -> Floats:
+    """-log P, from whichever of P and Q has the digits."""
+    risk: Floats = np.minimum(cumulative_hazard(p, q), CERTAIN_FAILURE)
+    return risk
 
 
 def _whole_ticks(amount: float, ticks: float) -> float:
@@ -113,12 +163,15 @@ def pose(model: Model, over: Sequence[str] = (), /, **given: Any) -> Problem:
         raise ModelError("needs a target or max_failure to reach", "minimize")
     minimize = [goal.minimize or "cost"] if direct and not over else []
     check_resources(system, minimize, "minimize")
-    measure = goal.measure or "reliability"
+    measure = Measure(goal.measure or Measure.RELIABILITY)
     _check_measure(system, measure, system.horizon(time))
     resources = tuple(dict.fromkeys([*over, *minimize, *limits]))
     ticks = np.array([_ticks(system, name, limits.get(name)) for name in resources])
     most = [_whole_ticks(limits.get(name, math.inf), each) for name, each in zip(resources, ticks, strict=True)]
-    question = SearchQuestion(np.array(most), 0 if minimize else None, _max_risk(goal) * (1 + TIE))
+    gap = 0.0 if given.get("gap") is None else checks.at("gap", checks.probability, given["gap"])
+    if measure == Measure.MTTF and not minimize:
+        gap /= 1 + gap  # the risk is the reciprocal of the MTTF
+    question = SearchQuestion(np.array(most), 0 if minimize else None, _max_risk(goal) * (1 + TIE), gap)
     return Problem(system, compiled(system), system.horizon(time), measure, limits, goal, resources, ticks, question)
 
 

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from redopt.analysis.design.behaviour import Behaviour
+from redopt.model.arrays import Floats, Indices
 from redopt.model.system import Choice
 from redopt.runtime.clock import Clock, Stopped
-from redopt.solvers.choose import Chosen, choose
+from redopt.solvers.choose import Method, choose
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import TIE, Problem, SearchOutcome, SearchQuestion
 from redopt.solvers.tables.builder import TableBuilder
@@ -21,13 +23,14 @@ _BOUND_WORK = 2e5
 class DeepeningSearch:
     """Answers any question whose limits are within `reach`."""
 
-    def __init__(self, problem: Problem, chosen: Chosen, reach: Any, clock: Clock) -> None:
-        self.problem, self.chosen, self.reach, self.clock = problem, chosen, reach, clock
+    def __init__(self, problem: Problem, method: Method, reach: Floats, clock: Clock) -> None:
+        self.problem, self.method, self.reach, self.clock = problem, method, reach, clock
+        self.chosen = SimpleNamespace(method=method)
         self.steps = Steps()
         self._weights: Any = None
         by_time = problem.measure == "mttf"
         times = Behaviour(problem.system, {}).scale * 4.0 ** np.arange(-6, 12) if by_time else problem.time
-        self.builder = TableBuilder(problem, reach, clock, chosen.method.every_design or by_time, times)
+        self.builder = TableBuilder(problem, reach, clock, method.every_design or by_time, times)
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -64,7 +67,7 @@ class DeepeningSearch:
             if space.cannot_fit(question.limits):
                 return SearchOutcome(proven=True)
             steps = Steps(space if show else None)
-            outcome = self.chosen.engine(space, question, clock, steps)
+            outcome = self.method.engine(space, question, clock, steps)
             self.steps = steps if show else self.steps
             if outcome.rows is None or not (blocks := self.builder.open_blocks(outcome.rows)):
                 break
@@ -98,11 +101,11 @@ class DeepeningSearch:
         if outcome.rows is not None and outcome.bound is not None:
             outcome.proven = self.space.objective(question, outcome.rows) * (1 - TIE) <= outcome.bound
 
-    def design(self, rows: Any) -> dict[str, Choice]:
+    def design(self, rows: Indices) -> dict[str, Choice]:
         return self.builder.design(rows)
 
 
-def one_more(problem: Problem) -> Any:
+def one_more(problem: Problem) -> Floats:
     """The limits with one more unit of each resource, in ticks."""
     amounts = [problem.limits.get(name, math.inf) + 1 for name in problem.resources]
     return np.array([problem.limit_in_ticks(index, amount) for index, amount in enumerate(amounts)])

@@ -25,7 +25,7 @@ def next_unit(solver: DeepeningSearch, outcome: SearchOutcome) -> dict[str, dict
     problem, question = solver.problem, solver.problem.question
     found = shadow_prices(solver, outcome)
     risk, used = float(solver.space.risk(outcome.rows)), solver.space.used(outcome.rows)
-    solver.chosen = choose(problem, "auto", None)
+    solver.method = choose(problem, "auto", None)
     for index, name in enumerate(problem.resources):
         if index == question.minimize:
             asked = question.at_cost(problem.limit_in_ticks(index, problem.amount(index, used[index]) + 1))

@@ -1,23 +1,42 @@
 """The result of optimize."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from redopt.analysis.analyze import Performance
 from redopt.analysis.design.measures import Figures
 from redopt.analysis.result import design_text
+from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, with_design
 from redopt.model.system import Design
 from redopt.solvers.problem import Problem
 
 
+class NextUnit(TypedDict):
+    """What one more unit of a resource would buy. A heuristic gives only the shadow price.
+
+    Attributes:
+        figure: The name of the figure or resource that would change.
+        before: Its value now.
+        after: Its value when the problem is solved again with that unit.
+        proven: Whether that second search came to its end.
+        shadow_price: The fall in what is minimized for each unit, from the dual problem; None off a series.
+    """
+
+    figure: NotRequired[str]
+    before: NotRequired[float]
+    after: NotRequired[float]
+    proven: NotRequired[bool]
+    shadow_price: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Optimum(Performance):
     """The result of `optimize`. docs/results.md defines each key."""
 
-    status: str
-    measure: str
+    status: Status
+    measure: Measure
     design: dict[str, dict[str, Any]] | None = None
     resources: dict[str, float] | None = None
     limits: dict[str, float]
@@ -28,7 +47,7 @@ class Optimum(Performance):
     baseline: Figures | None = None
     bound: float | None = None
     gap: float | None = None
-    next_unit: dict[str, dict[str, Any]] = field(default_factory=dict)
+    next_unit: dict[str, NextUnit] = field(default_factory=dict)
     reason: str | None = None
     reachable: dict[str, float] = field(default_factory=dict)
     steps: list[dict[str, Any]] | None = None

@@ -1,65 +1,86 @@
 """What every method searches: one row from each table, and the risk that follows."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from redopt.model.arrays import Floats, Indices
 from redopt.solvers.problem import Problem, SearchQuestion, risk_of
 from redopt.solvers.tables.table import Table
 
 
 class DesignSpace:
-    """The tables end to end: block i has the rows from `starts[i]`.
+    """The tables of all blocks. A design is an array of `rows`, one of each table; a flat row counts through them all.
 
-    They serve any limits up to `reach`. For the MTTF, `weights` integrate P over time.
+    Attributes:
+        tables: One for each block of the structure.
+        reach: They serve any limits up to these.
+        weights: Where a row has a column for each time (the MTTF) or level (a load curve), the weight of each.
+        sizes: The number of rows of each table.
+        starts: The flat row at which each table starts.
+        additive: Whether the system's risk is the sum of its blocks'.
+        p: The tables' p, by flat row.
+        q: The tables' q, by flat row.
+        use: Ticks, by resource and flat row.
+        cache: What an engine keeps from one question to the next, under a key of its own.
+        last_news: When those who watch were last told of a search here, by `time.perf_counter`.
     """
 
-    def __init__(self, problem: Problem, tables: Sequence[Table], reach: Any, weights: Any = None) -> None:
+    def __init__(self, problem: Problem, tables: Sequence[Table], reach: Floats, weights: Floats | None = None) -> None:
         self.problem, self.tables, self.reach, self.weights = problem, list(tables), reach, weights
         self.structure = problem.structure
-        self.sizes = np.array([len(table.q) for table in tables])
-        self.starts = np.cumsum(self.sizes) - self.sizes
+        self.sizes: Indices = np.array([len(table.q) for table in tables])
+        self.starts: Indices = np.cumsum(self.sizes) - self.sizes
         self.additive = self.structure.in_series and weights is None
-        self.p, self.q = np.concatenate([table.p for table in tables]), np.concatenate([table.q for table in tables])
-        # By resource and then by row.
-        self.use = np.ascontiguousarray(np.concatenate([table.use for table in tables]).T)
-        self.cache: dict[str, Any] = {}
+        self.p: Floats = np.concatenate([table.p for table in tables])
+        self.q: Floats = np.concatenate([table.q for table in tables])
+        self.use: Floats = np.ascontiguousarray(np.concatenate([table.use for table in tables]).T)
+        self.cache: dict[str, object] = {}
+        self.last_news = -math.inf
 
     @cached_property
-    def block_of(self) -> Any:
+    def block_of(self) -> Indices:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
-    def row_risk(self) -> Any:
+    def row_risk(self) -> Floats:
         return risk_of(self.p, self.q)
 
     @cached_property
-    def least_use(self) -> Any:
+    def least_use(self) -> Floats:
         """By resource and block."""
         return np.minimum.reduceat(self.use, self.starts, axis=1)
 
-    def cannot_fit(self, limits: Any) -> bool:
+    def cannot_fit(self, limits: Floats) -> bool:
         """Whether some block has no design, or even the least of each passes a limit."""
         return not self.sizes.all() or bool((self.least_use.sum(1) > limits).any())
 
-    def used(self, rows: Any) -> Any:
-        return self.use[:, self.starts + rows].sum(1)
+    def used(self, rows: Indices) -> Floats:
+        """The ticks of each resource that a design uses."""
+        return np.sum(self.use[:, self.starts + rows], axis=1)
 
-    def risk(self, rows: Any) -> Any:
-        """The system's risk; for an array of designs by block and design, that of each."""
-        flat = (np.transpose(rows) + self.starts).T
+    def risk(self, rows: Indices) -> float:
+        """The system's risk with one design."""
+        if np.ndim(rows) == 2:
+            return self.risks(rows)  # type: ignore[return-value]
+        return float(self.risks(rows))
+
+    def risks(self, designs: Indices) -> Floats:
+        """The risk with each of many designs, which are given by block and design."""
+        flat = (np.transpose(designs) + self.starts).T
         if self.additive:
-            return self.row_risk[flat].sum(0)
+            return np.sum(self.row_risk[flat], axis=0)
         return self.risk_from(list(zip(self.p[flat], self.q[flat], strict=True)))
 
-    def risk_from(self, chances: Sequence[Sequence[Any]]) -> Any:
+    def risk_from(self, chances: Sequence[tuple[Floats, Floats]]) -> Floats:
+        """The risk from each block's p and q, which broadcast against each other."""
         p, q = self.structure.circuit.chances(chances)
         with np.errstate(divide="ignore"):
             return risk_of(p, q) if self.weights is None else 1 / (p @ self.weights)
 
-    def risk_after(self, rows: Any, moves: Any) -> Any:
+    def risk_after(self, rows: Indices, moves: Indices) -> Floats:
         """The risk if one block takes another row, for each of the flat rows `moves`. Good to 1e-16 of today's."""
         flat, blocks = self.starts + rows, self.block_of[moves]
         if self.additive:
@@ -78,8 +99,8 @@ class DesignSpace:
         fall = self.structure.circuit.birnbaum(chances)[blocks] * (self.q[flat][blocks] - self.q[moves])
         return risk_of((p + fall).clip(0, 1), (q - fall).clip(0, 1))
 
-    def answers(self, question: SearchQuestion, rows: Any) -> bool:
+    def answers(self, question: SearchQuestion, rows: Indices) -> bool:
         return bool((self.used(rows) <= question.limits).all() and self.risk(rows) <= question.max_risk)
 
-    def objective(self, question: SearchQuestion, rows: Any) -> float:
+    def objective(self, question: SearchQuestion, rows: Indices) -> float:
         return float(self.risk(rows) if question.minimize is None else self.used(rows)[question.minimize])

@@ -1,33 +1,41 @@
 """One block's designs, as arrays."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from redopt.model.arrays import Flags, Floats, Indices
 from redopt.model.system import Choice, Spec
 from redopt.solvers.problem import risk_of
 from redopt.solvers.tables.dominance import undominated
 
+Genes: TypeAlias = NDArray[np.signedinteger]
 BEYOND = -1
 
 
 class Table(NamedTuple):
-    """A row's genes are, for the block and each block inside it, the count of each option and then the standby mode.
+    """One row for each design of a block.
 
     A row whose first gene is BEYOND is no design. It stands, at their best, for designs too large to have been listed.
-    For the measure mttf, p and q have a column for each of many times.
+
+    Attributes:
+        p: The chance that the block works, by row. For the MTTF or a load curve: by row, and then time or level.
+        q: The chance that it does not, likewise.
+        use: Ticks, by row and resource.
+        genes: By row: for the block and each block inside it, the count of each option and then the standby mode.
     """
 
-    p: Any
-    q: Any
-    use: Any
-    genes: Any
+    p: Floats
+    q: Floats
+    use: Floats
+    genes: Genes
 
-    def take(self, rows: Any) -> "Table":
+    def take(self, rows: Indices | Flags) -> "Table":
         return Table(self.p[rows], self.q[rows], self.use[rows], self.genes[rows])
 
-    def within(self, room: Any) -> "Table":
+    def within(self, room: Floats) -> "Table":
         return self.take((self.use <= room).all(1))
 
     def listed(self) -> "Table":
