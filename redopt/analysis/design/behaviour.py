@@ -82,6 +82,9 @@ class Behaviour(ChainBehaviour):
     def chain(self) -> Chain:
         return repair.structure_chain(self.system, None, self.design, self._most_states)
 
+    def error_notes(self, time: float | None) -> list[str]:
+        return self.lives.notes(time)
+
     @cached_property
     def block_lives(self) -> Sequence[Life]:
         return [self.block_life(spec) for spec in self.system.top]
