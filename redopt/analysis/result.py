@@ -1,34 +1,48 @@
 """What all results share: plain data, a table, and a look in a notebook."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from html import escape
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from redopt.model.model import Model
+
 if TYPE_CHECKING:
     import pandas
-
-_NOTEBOOK_ROWS = 60
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`method` says how the figures were obtained; `notes` name every assumption and approximation."""
+    """What every result has. `print` and a notebook show it as the terminal does.
+
+    Attributes:
+        method: How the figures were obtained.
+        notes: Every assumption and approximation.
+        warnings: Where the input could mean something else: the reading taken, and how to ask for the other.
+
+    >>> import redopt
+    >>> result = redopt.analyze(redopt.load({"blocks": {"pump": {"reliability": 0.9}}}))
+    >>> result.warnings, result.to_dict()["reliability"], list(result.to_frame()["block"])
+    ((), 0.9, ['pump'])
+    """
 
     method: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    # The model of the public call that gave this result. It has the name, the units and the source files.
+    _origin: Model | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        self.__dict__["notes"] = tuple(dict.fromkeys(self.notes))
+        object.__setattr__(self, "notes", tuple(dict.fromkeys(self.notes)))
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints. An undefined figure is None, and an infinite one "inf"."""
-        keys = [field.name for field in fields(self) if not field.name.startswith("_")]
-        return {key: plain(getattr(self, key)) for key in (*keys[3:], *keys[:3])}
+        last = ("method", "notes", "warnings")
+        own = [each.name for each in fields(self) if not each.name.startswith("_") and each.name not in last]
+        return {key: plain(getattr(self, key)) for key in (*own, *last)}
 
     def to_frame(self) -> "pandas.DataFrame":
         """The result's main table."""
@@ -36,28 +50,21 @@ class Result:
 
         return pandas.DataFrame(self._rows())
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def _rows(self) -> Sequence[Mapping[str, object]]:
         raise NotImplementedError
 
+    # These two are the only places where a lower layer calls on reporting, and only when a result is shown.
+    def __str__(self) -> str:
+        from redopt.reporting.terminal.console import Screen
+        from redopt.reporting.views.lookup import view_of
+
+        return Screen.of_output().text(view_of(self))
+
     def _repr_html_(self) -> str:
-        scalars = {key: value for key, value in self.__dict__.items() if isinstance(value, (str, int, float))}
-        rows = self._rows()
-        more = [f"{len(rows) - _NOTEBOOK_ROWS:,} more rows are in to_frame()."] * (len(rows) > _NOTEBOOK_ROWS)
-        tables = _html([{"figure": key, "value": value} for key, value in scalars.items()]) + _html(
-            rows[:_NOTEBOOK_ROWS]
-        )
-        notes = "".join(f"<li>{escape(note)}</li>" for note in (*more, *self.notes))
-        return f'<div class="tex2jax_ignore mathjax_ignore">{tables}<ul>{notes}</ul></div>'
+        from redopt.reporting.markup import for_notebook
+        from redopt.reporting.views.lookup import view_of
 
-
-def _html(rows: list[dict[str, Any]]) -> str:
-    titles = list(dict.fromkeys(key for row in rows for key in row))
-    lines: list[list[Any]] = [titles, *([row.get(title) for title in titles] for row in rows)]
-    texts = [
-        [escape("" if cell is None else str(cell)).replace("$", "<span>$</span>") for cell in line] for line in lines
-    ]
-    head, *body = ["".join(f"<td>{text}</td>" for text in line) for line in texts]
-    return f"<table><tr>{head.replace('td>', 'th>')}</tr>{''.join(f'<tr>{line}</tr>' for line in body)}</table>"
+        return for_notebook(view_of(self))
 
 
 def plain(value: Any) -> Any:

@@ -34,21 +34,55 @@ IN_TIME = ("mttf", "mean_up_time", "mean_down_time")
 PER_TIME = ("failure_density", "hazard")
 
 
-def number(value: Any, digits: int = 6) -> str:
-    if value is None:
+class Numeral(str):
+    """A figure as text, which keeps its value for the tables that go to a file."""
+
+    value: float
+
+
+def numeral(text: str, value: float) -> Numeral:
+    found = Numeral(text)
+    found.value = value
+    return found
+
+
+def value_of(text: str) -> object:
+    """What a table's cell stands for: a number, its text, or nothing."""
+    if isinstance(text, Numeral):
+        return text.value
+    return None if text in ("", MISSING) else str(text)
+
+
+def number_in(figures: Mapping[str, object], key: str) -> float | None:
+    value = figures.get(key)
+    return value if isinstance(value, (int, float)) else None
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """To so many significant digits, but never fewer than a whole number has."""
+    if value is None or math.isnan(value):
         return MISSING
-    if isinstance(value, (str, bool)):
-        return value if isinstance(value, str) else "yes" if value else "no"
     if math.isinf(value):
-        return "∞"
-    if 10**4 <= abs(value) < 10**12:
-        return f"{float(f'{value:.{max(digits, len(str(int(value))))}g}'):,.12g}"
+        return numeral("∞" if value > 0 else "-∞", value)
+    if 10**3 <= abs(value) < 10**12:
+        rounded = float(f"{value:.{max(digits, len(str(int(abs(value)))))}g}")
+        return numeral(f"{rounded:,.12g}" if abs(rounded) >= 10**4 else f"{rounded:.12g}", value)
     mantissa, _, power = f"{value:.{digits}g}".partition("e")
-    return f"{mantissa}e{int(power)}" if power else mantissa
+    return numeral(f"{mantissa}e{int(power)}" if power else mantissa, value)
 
 
-def amount(value: Any) -> str:
+def amount(value: float | None) -> str:
+    """A figure that is exact, such as a cost or a count."""
     return number(value, 12)
+
+
+def cell(value: object, digits: int = 6) -> str:
+    """A value of any kind."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or isinstance(value, (int, float)):
+        return number(value, digits)
+    return str(value)
 
 
 def chance(p: float | None, q: float | None = None) -> str:
@@ -56,28 +90,53 @@ def chance(p: float | None, q: float | None = None) -> str:
     if p is None:
         return MISSING
     q = 1 - p if q is None else q
-    if q <= 0 or p < 0.9:
+    if not q > 0 or p < 0.9:
         return number(p)
     if q < 1e-10:
-        return f"1 − {number(q, 3)}"
-    return f"{1 - Decimal(q):.{max(6, 2 - math.floor(math.log10(q)))}f}".rstrip("0")
+        return numeral(f"1 − {number(q, 3)}", p)
+    return numeral(f"{1 - Decimal(q):.{max(6, 2 - math.floor(math.log10(q)))}f}".rstrip("0"), p)
 
 
 def gain(value: float | None) -> str:
     """A ratio that may be near 1."""
-    if value is None or value == 1 or abs(value - 1) > 1e-3:
+    if value is None or value == 1 or not abs(value - 1) <= 1e-3:
         return number(value, 5)
-    return f"{value:.{min(15, 2 - math.floor(math.log10(abs(value - 1))))}f}"
+    return numeral(f"{value:.{min(15, 2 - math.floor(math.log10(abs(value - 1))))}f}", value)
 
 
-def figure(figures: Mapping[str, Any], key: str, time_unit: str | None = None) -> str:
-    value = figures.get(key)
-    if key in COMPLEMENTS or key == "readiness":
-        return chance(value, figures.get(COMPLEMENTS.get(key, "")))
-    text = number(value)
-    if value is None or not time_unit or math.isinf(value):
+def percent(share: float | None) -> str:
+    """A share, which is called 0% or 100% only if it is."""
+    if share is None or not math.isfinite(share):
+        return number(share)
+    if 0 < share < 0.001:
+        return numeral("<0.1%", share)
+    if 0.999 < share < 1 - 1e-12:
+        return numeral(">99.9%", share)
+    needs_decimal = 0 < abs(share) < 0.0995 or 0.99 < share <= 0.999
+    return numeral(f"{share:.1%}" if needs_decimal else f"{share:.0%}", share)
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    if not unit or not isinstance(text, Numeral) or math.isinf(text.value):
         return text
-    return f"{text} {time_unit}" if key in IN_TIME else f"{text} /{time_unit}" if key in PER_TIME else text
+    return numeral(f"{text} {unit}", text.value)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 unit" or "1,200 units"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def figure(figures: Mapping[str, object], key: str, time_unit: str | None = None) -> str:
+    """One of the figures of LABELS, in the form that suits it."""
+    value = number_in(figures, key)
+    if key in COMPLEMENTS or key == "readiness":
+        return chance(value, number_in(figures, COMPLEMENTS.get(key, "")))
+    if key in IN_TIME:
+        return with_unit(number(value), time_unit)
+    if key in PER_TIME and time_unit:
+        return with_unit(number(value), f"/{time_unit}")
+    return number(value)
 
 
 def goal(best: Any) -> str:

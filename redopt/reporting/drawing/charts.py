@@ -11,7 +11,7 @@ from redopt.analysis import curves as over_time
 from redopt.model.goal import MEASURES, judged_by
 from redopt.model.model import Model
 from redopt.reporting.drawing.canvas import BLUE, COLOURS, GREEN, MUTED, ORANGE, canvas, label, legend
-from redopt.reporting.wording import LABELS, number
+from redopt.reporting.wording import LABELS, cell, number
 from redopt.tradeoffs.compare import compare
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
@@ -125,7 +125,7 @@ def sweep(result: Sweep) -> Figure:
 
     groups: dict[str, list[Any]] = {}
     for row in result.rows:
-        groups.setdefault(", ".join(f"{name} = {number(row['values'][name])}" for name in others), []).append(row)
+        groups.setdefault(", ".join(f"{name} = {cell(row['values'][name])}" for name in others), []).append(row)
     for index, (name, rows) in enumerate(groups.items()):
         x, colour = [row["values"][key] for row in rows], COLOURS[index % len(COLOURS)]
         axes.plot(x, [value(row) for row in rows], ".-", color=colour, label=name or "best design")

@@ -1,1 +1,1 @@
-"""Results as tables for a terminal."""
+"""A view as text."""

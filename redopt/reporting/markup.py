@@ -1,0 +1,89 @@
+"""A view as HTML: for notebooks, the report and the workbench. `markup.css` styles it, inside a `redopt` element."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from html import escape
+from importlib.resources import files
+
+from redopt.reporting.views.pieces import Heading, Lines, Paragraph, Piece, Table, View
+from redopt.reporting.wording import counted
+
+# Beyond the rows that are shown, so many more are on the page, folded.
+_FOLDED_ROWS = 2000
+
+
+@cache
+def style_sheet() -> str:
+    return (files("redopt.reporting") / "markup.css").read_text(encoding="utf-8")
+
+
+def for_notebook(view: View) -> str:
+    """With its own styles, and with no dollar sign that a notebook could take for the start of a formula."""
+    body = view_html(view).replace("$", "<span>$</span>")
+    return f'<style>{style_sheet()}</style><div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def view_html(view: View) -> str:
+    title = f'<p class="title">{escape(view.title)}</p>' if view.title else ""
+    notes = notes_html([f"Method: {view.method}", *view.notes])
+    return f'<div class="redopt">{title}{warnings_html(view.warnings)}{pieces_html(view.pieces)}{notes}</div>'
+
+
+def warnings_html(warnings: Iterable[str]) -> str:
+    return "".join(f'<p class="warning"><strong>Warning:</strong> {escape(text)}</p>' for text in warnings)
+
+
+def notes_html(notes: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    return f'<ul class="notes">{items}</ul>' if items else ""
+
+
+def pieces_html(pieces: Iterable[Piece]) -> str:
+    return "\n".join(map(_piece, pieces))
+
+
+def _piece(piece: Piece) -> str:
+    match piece:
+        case Heading(text):
+            return f"<h3>{escape(text)}</h3>"
+        case Paragraph(text, tone):
+            return f'<p class="{tone}">{escape(text)}</p>' if text else ""
+        case Lines(_, lines, most):
+            folded = lines[most : most + _FOLDED_ROWS]
+            return _lines(lines[:most]) + _rest(_lines(folded), len(folded), len(lines) - most, "line")
+        case Table():
+            shown = piece.shown_rows()
+            folded_rows = piece.rows[len(shown) : len(shown) + _FOLDED_ROWS]
+            rest = _rest(_table(piece, folded_rows, 0), len(folded_rows), piece.hidden_count(), "row")
+            return _table(piece, shown, piece.changed) + rest
+
+
+def _lines(lines: Sequence[str]) -> str:
+    return "<pre>" + "\n".join(map(escape, lines)) + "</pre>" if lines else ""
+
+
+def _rest(html: str, folded: int, hidden: int, noun: str) -> str:
+    found = f"<details><summary>{counted(folded, f'more {noun}')}</summary>{html}</details>" if folded else ""
+    if hidden > folded:
+        found += f'<p class="quiet">... and {counted(hidden - folded, f"more {noun}")}, not shown here.</p>'
+    return found
+
+
+def _table(table: Table, rows: Sequence[Sequence[str]], changed: int) -> str:
+    columns = table.used_columns()
+    if not rows or not columns:
+        return ""
+
+    def cells(tag: str, texts: Sequence[str]) -> str:
+        figure = f'<{tag} class="figure">'
+        return "".join(
+            f"{f'<{tag}>' if at < table.text_columns else figure}{escape(texts[at])}</{tag}>" for at in columns
+        )
+
+    body = []
+    for at, row in enumerate(rows):
+        start = '<tr class="changed">' if at < changed else "<tr>"
+        body.append(f"{start}{cells('td', row)}</tr>")
+    head = f"<thead><tr>{cells('th', table.titles)}</tr></thead>"
+    label = escape(table.name).replace("$", "&#36;")
+    return f'<div class="scroll"><table aria-label="{label}">{head}<tbody>{"".join(body)}</tbody></table></div>'

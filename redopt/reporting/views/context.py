@@ -1,0 +1,46 @@
+"""What a view knows beside its result: the model's name and units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from redopt.model.model import Model
+from redopt.reporting import wording
+
+
+@dataclass(frozen=True)
+class Context:
+    """
+    Attributes:
+        model: The model that the result is of, if it is known.
+        time_unit: The unit of its times, if it names one.
+        units: The unit of each resource that has one.
+        whole: The tables go to a file, so the view must leave no row out.
+    """
+
+    model: Model | None = None
+    time_unit: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    whole: bool = False
+
+    @classmethod
+    def of(cls, model: Model | None, whole: bool = False) -> "Context":
+        if model is None:
+            return cls(whole=whole)
+        return cls(model, model.time_unit, getattr(model, "resources", None) or {}, whole)
+
+    def title(self, resource: str) -> str:
+        """A resource as the title of a column or an axis: "cost (k$)"."""
+        unit = self.units.get(resource)
+        return f"{resource} ({unit})" if unit else resource
+
+    def amount(self, resource: str, value: float | None, digits: int = 12) -> str:
+        """An amount of a resource in a sentence: "12 k$"."""
+        return wording.with_unit(wording.number(value, digits), self.units.get(resource))
+
+    def time(self, value: float | None, digits: int = 6) -> str:
+        """A time in a sentence: "8,000 h"."""
+        return wording.with_unit(wording.number(value, digits), self.time_unit)
+
+    def figure(self, figures: Mapping[str, object], key: str) -> str:
+        """One of the figures of `wording.LABELS`, with its unit."""
+        return wording.figure(figures, key, self.time_unit)

@@ -1,0 +1,53 @@
+"""The view of `pareto`."""
+
+from collections.abc import Iterator
+
+from redopt.model.goal import judged_by
+from redopt.reporting import wording
+from redopt.reporting.views.context import Context
+from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
+from redopt.reporting.wording import amount, counted
+from redopt.tradeoffs.front import Front
+
+_EVENLY_SPACED_ROWS = 30
+_MOST_MARKS = 3
+
+
+def pieces(front: Front, context: Context) -> Iterator[Piece]:
+    count, marks = len(front.points), _marks(front)
+    shown = list(range(count))
+    if count and not context.whole:
+        shown = sorted({*marks, *range(0, count, count // _EVENLY_SPACED_ROWS + 1), count - 1})
+    text = f"{'The complete front' if front.complete else 'An incomplete front'}: {counted(count, 'point')}"
+    if len(shown) < count:
+        text += f", of which {len(shown)} are shown"
+    yield Paragraph(text, Tone.GOOD if front.complete else Tone.DOUBTFUL)
+    keys = dict.fromkeys((front.measure, judged_by(front.measure)))
+    rows = [
+        [
+            amount(at),
+            ", ".join(marks.get(at, [])[:_MOST_MARKS]),
+            *(amount(front.points[at]["resources"][name]) for name in front.over),
+            *(wording.figure(front.points[at], key) for key in keys),
+        ]
+        for at in shown
+    ]
+    titles = ["Point", "", *map(context.title, front.over), *(wording.LABELS[key] for key in keys)]
+    yield Table("points", titles, rows, 2, most=len(rows))
+    yield nines_table(front, context)
+
+
+def _marks(front: Front) -> dict[int, list[str]]:
+    marks = {} if front.knee is None else {front.knee: ["knee"]}
+    for nine in front.nines:
+        marks.setdefault(nine["point"], []).append(counted(nine["nines"], "nine"))
+    return marks
+
+
+def nines_table(front: Front, context: Context) -> Table:
+    rows = []
+    for each in front.nines:
+        q = 10.0 ** -each["nines"]
+        cells = (each["nines"], each["point"], each["amount"], each["added"])
+        rows.append([wording.chance(1 - q, q), *map(amount, cells)])
+    return Table("nines", ["To reach", "Nines", "Point", context.title(front.over[0]), "Added"], rows)

@@ -1,0 +1,39 @@
+"""The view of `rank`."""
+
+from collections.abc import Iterator
+
+from redopt.reporting.views.context import Context
+from redopt.reporting.views.pieces import Paragraph, Piece, Table
+from redopt.reporting.wording import gain, number
+from redopt.tradeoffs.rank import Ranking
+
+_IMPORTANCE = {
+    "birnbaum": "Birnbaum",
+    "criticality": "Criticality",
+    "fussell_vesely": "Fussell-Vesely",
+    "risk_achievement": "RAW",
+    "risk_reduction": "RRW",
+}
+
+
+def pieces(result: Ranking, context: Context) -> Iterator[Piece]:
+    order = f"best per {result.per} first" if result.per else "best first"
+    yield Paragraph(f"One more unit in each block, {order}:")
+    yield _gains(result, context)
+    yield importance_table(result)
+
+
+def _gains(result: Ranking, context: Context) -> Table:
+    rows = []
+    for row in result.blocks:
+        option = "" if row["option"] in (None, row["name"]) else row["option"]
+        figures = [number(value, 4) for value in (row["gain"], row["added"], row["gain_per_resource"])]
+        rows.append([row["name"], option, gain(row["G_P"]), gain(row["G_Q"]), *figures])
+    per = result.per or ""
+    titles = ["Block", "Add", "G_P", "G_Q", f"Gain in {result.measure}", context.title(per), f"Gain / {per}"]
+    return Table("gains", titles, rows, 2)
+
+
+def importance_table(result: Ranking) -> Table:
+    rows = [[row["name"], *(gain(row[key]) for key in _IMPORTANCE)] for row in result.blocks]
+    return Table("importance", ["Importance", *_IMPORTANCE.values()], rows)
