@@ -1,113 +1,78 @@
 """Arguments in, results out."""
 
+import contextlib
 import io
-import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import redopt
-from redopt.cli.arguments import READING, parse
-from redopt.cli.status import showing_progress
-from redopt.formats.files import check_output, write_file
-from redopt.formats.sheets import as_json, check_sheet_name
+from redopt.cli.arguments import Invocation, parse
+from redopt.cli.streams import printing
+from redopt.formats.files import write_file
+from redopt.formats.sheets import as_json
 from redopt.model.errors import ModelError
 
-BAD_INPUT, INFEASIBLE, NO_DESIGN, INTERRUPTED = 2, 3, 4, 130
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        arguments = parse(list(sys.argv[1:] if words is None else words))
-        command = arguments.pop("command")
-        status = (
-            _init(arguments)
-            if command == "init"
-            else _schema(arguments)
-            if command == "schema"
-            else _run(command, arguments)
-        )
-        sys.stdout.flush()
+        return _run(parse(list(sys.argv[1:] if words is None else words)))
     except ModelError as error:
-        print(f"redopt: {error}", file=sys.stderr)
+        _complain(str(error))
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("redopt: interrupted", file=sys.stderr)
+        _complain("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has had enough
-        return 0
-    return status
 
 
-def _init(arguments: dict[str, Any]) -> int:
-    if arguments.pop("list", False):
-        print("\n".join(redopt.examples()))
+def _complain(message: str) -> None:
+    # With nowhere to say it, the exit status must still tell.
+    with contextlib.suppress(ModelError), printing(sys.stderr):
+        if sys.stderr is not None:
+            print(f"redopt: {message}", file=sys.stderr)
+
+
+def _run(asked: Invocation) -> int:
+    if asked.command == "init":
+        _init(asked)
+    elif asked.command == "schema":
+        _schema(asked)
+    elif asked.command == "app":
+        _app(asked)
     else:
-        path = redopt.init(**arguments)
-        print(f"Wrote {path}. Next: redopt analyze {path}")
+        from redopt.cli.answer import answer
+
+        return answer(asked)
     return 0
 
 
-def _schema(arguments: dict[str, Any]) -> int:
-    if "output" in arguments:
-        write_file(arguments["output"], as_json(redopt.schema()))
+def _init(asked: Invocation) -> None:
+    if asked.arguments.get("list"):
+        text = "\n".join(redopt.examples())
     else:
-        print(as_json(redopt.schema()), end="")
-    return 0
+        init: Callable[..., Path] = redopt.init
+        path = init(**asked.arguments, overwrite=asked.overwrite)
+        text = f"Wrote {path}. Next: redopt analyze {path}"
+    with printing(sys.stdout):
+        print(text)
 
 
-def _run(command: str, arguments: dict[str, Any]) -> int:
-    from redopt.formats.text import check_model_name
-
-    as_data, save, point = arguments.pop("json", False), arguments.pop("save", None), arguments.pop("point", None)
-    writes_itself = command in ("report", "export")
-    output = None if writes_itself else arguments.pop("output", None)
-    overwrite = (arguments.get if writes_itself else arguments.pop)("overwrite", False)
-    if point is not None and save is None:
-        raise ModelError("--point chooses what --save writes, so give --save too")
-    if save and output and Path(save).resolve() == Path(output).resolve():
-        raise ModelError("--save and --output name the same file")
-    with showing_progress():
-        model = redopt.load(arguments.pop("model"), **{key: arguments.pop(key) for key in READING if key in arguments})
-        for path, check_name in ((save, check_model_name), (output, check_sheet_name)):
-            if path is not None:
-                check_name(path)
-                check_output(path, model.sources, overwrite)
-        result = getattr(redopt, command)(model, **arguments)
-    status = _status(result.optimum if command == "report" else result)
-    written = [result.path] if writes_itself else []
-    try:
-        if output is not None:
-            written.append(redopt.write(result, output, overwrite=overwrite))
-        if save is not None and not status:
-            written.append(redopt.save(result.to_model(*[point] * (command == "pareto")), save, overwrite=overwrite))
-    finally:
-        _show(command, result, model, as_data, written)
-    return status
-
-
-def _status(result: Any) -> int:
-    if getattr(result, "points", None) == []:
-        return INFEASIBLE if result.complete else NO_DESIGN
-    return {"infeasible": INFEASIBLE, "unknown": NO_DESIGN}.get(getattr(result, "status", ""), 0)
-
-
-def _show(command: str, result: Any, model: Any, as_data: bool, written: list[Any]) -> None:
-    if as_data:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
-        print(as_json(result.to_dict()), end="")
+def _schema(asked: Invocation) -> None:
+    if asked.output is not None:
+        write_file(asked.output, as_json(redopt.schema()))
         return
-    from redopt.reporting.terminal.views import show
+    with printing(sys.stdout):
+        print(as_json(redopt.schema()), end="")
 
-    if command == "report" and result.optimum:
-        show("optimize", result.optimum, model)
-    elif command not in ("report", "export"):
-        show(command, result, model)
-    for line in (*(result.notes if command == "export" else ()), *(f"Wrote {path}" for path in written)):
-        print(line)
+
+def _app(asked: Invocation) -> None:
+    from redopt.workbench import launch
+
+    serve: Callable[..., None] = launch.serve
+    serve(**asked.arguments, **asked.reading)

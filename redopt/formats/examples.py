@@ -16,7 +16,13 @@ def examples() -> dict[str, Path]:
 
 
 def init(path: PathLike | None = None, *, example: str | None = None, overwrite: bool = False) -> Path:
-    """Write a commented starter model, a starter table if `path` ends in .csv or .xlsx, or one of the `examples`."""
+    """Write a file to start from, and return its path.
+
+    Args:
+        path: A .toml name for a commented model (by default model.toml), or a .csv or .xlsx name for a table.
+        example: The name of one of the `examples`, to write that instead.
+        overwrite: Replace a file that exists.
+    """
     known, suffix = examples(), Path(path or "model.toml").suffix.lower()
     name = example or ("parts" if suffix in (".csv", ".xlsx") else "starter")
     if name not in known:
@@ -47,4 +53,4 @@ def _as_workbook(source: Path) -> bytes:
     lines = source.read_text(encoding="utf-8").splitlines()
     rows = csv.DictReader(line for line in lines if not line.startswith("#"))
     typed = [{key: float(cell) if cell[:1].isdigit() else cell for key, cell in row.items()} for row in rows]
-    return as_xlsx(typed, [line.lstrip("# ") for line in lines if line.startswith("#")])
+    return as_xlsx({"result": typed}, [line.lstrip("# ") for line in lines if line.startswith("#")])

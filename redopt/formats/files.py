@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import stat
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -69,21 +70,48 @@ def _detect(data: bytes, notes: list[str]) -> str:
 
 def check_output(path: PathLike, inputs: Iterable[str], overwrite: bool = False) -> Path:
     """Refuse a place that cannot or must not be written, before any work is spent on it."""
-    target = Path(path)
+    try:
+        cause = _why_unwritable(Path(path), inputs, overwrite)
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror}"
+    except ValueError as error:
+        cause = f"cannot be written: {error}"
+    if cause:
+        raise ModelError(cause, source=str(path))
+    return Path(path)
+
+
+def _why_unwritable(path: Path, inputs: Iterable[str], overwrite: bool) -> str | None:
+    try:
+        mode = path.stat().st_mode  # raises for a name that is too long, and for a loop of links
+    except FileNotFoundError:
+        mode = None
+    target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
-        raise ModelError(f"cannot be written: the folder {str(target.parent)!r} does not exist", source=str(path))
-    if target.exists():
-        if not target.is_file():
-            raise ModelError("cannot be written: it is not an ordinary file", source=str(path))
-        if not overwrite and any(Path(name).exists() and target.samefile(name) for name in inputs):
-            raise ModelError("is an input of this run; choose another name, or give overwrite", source=str(path))
-    return target
+        return f"cannot be written: the folder {str(path.parent)!r} does not exist"
+    if mode is not None:
+        if not stat.S_ISREG(mode):
+            return "cannot be written: it is not an ordinary file"
+        # Renaming would replace it whatever its mode; and root may write anything, so the mode is read too.
+        if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) or not os.access(path, os.W_OK):
+            return "is read-only; choose another name, or make it writable"
+        if not overwrite and any(os.path.exists(name) and path.samefile(name) for name in inputs):
+            return "is an input of this run; choose another name, or give overwrite"
+    # Only trying tells whether a folder takes a new file.
+    draft = _draft_beside(target)
+    draft.touch(exist_ok=False)
+    draft.unlink()
+    return None
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".redopt-{os.urandom(6).hex()}.part")
 
 
 def write_file(path: PathLike, content: str | bytes, inputs: Iterable[str] = (), overwrite: bool = False) -> Path:
     """Write beside the target and rename, so that a failure leaves the old file whole."""
     target = check_output(path, inputs, overwrite).resolve()
-    draft = target.with_name(f".redopt-{os.urandom(6).hex()}.part")
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as file:
             file.write(content.encode() if isinstance(content, str) else content)

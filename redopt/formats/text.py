@@ -5,7 +5,6 @@ import re
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from redopt.formats.files import PathLike, write_file
 from redopt.formats.mapping import to_mapping
@@ -13,7 +12,7 @@ from redopt.model.errors import ModelError
 from redopt.model.model import Model
 
 
-def _parse_toml(text: str) -> Any:
+def _parse_toml(text: str) -> object:
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -23,7 +22,7 @@ def _parse_toml(text: str) -> Any:
         raise ModelError(f"not valid TOML: {cause}", place.rstrip(")")) from None
 
 
-def _parse_json(text: str) -> Any:
+def _parse_json(text: str) -> object:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -36,8 +35,8 @@ def _parse_json(text: str) -> Any:
         raise ModelError("holds a number with too many digits") from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    table: dict[str, object] = {}
     for key, value in pairs:
         if key in table:
             raise ModelError(f"the key {key!r} is given twice in one object")
@@ -45,7 +44,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-PARSERS: dict[str, Callable[[str], Any]] = {".toml": _parse_toml, ".json": _parse_json}
+PARSERS: dict[str, Callable[[str], object]] = {".toml": _parse_toml, ".json": _parse_json}
 
 
 def with_line(error: ModelError, text: str) -> ModelError:
@@ -84,5 +83,11 @@ def model_text(model: Model, suffix: str = ".toml") -> str:
 
 
 def save(model: Model, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write a model as TOML or JSON, whole, with any parts table folded in. Its own source needs `overwrite`."""
+    """Write a model whole, with any parts table folded in, and return the path.
+
+    Args:
+        model: The model; for a design, `to_model()` of a result.
+        path: A name that ends in .toml or .json.
+        overwrite: Allow a file that the model was read from to be replaced.
+    """
     return write_file(path, model_text(model, check_model_name(path)), model.sources, overwrite)

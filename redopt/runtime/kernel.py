@@ -3,69 +3,62 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar, Generic, ParamSpec, TypeVar, cast
 
 from redopt.runtime import progress
 
+P = ParamSpec("P")
+R = TypeVar("R")
+Helper = Callable[..., object]
 
-class Kernel:
-    """A plain function in the subset that Numba takes. Its `helpers` must be in its file, for the cache's sake."""
+
+class Kernel(Generic[P, R]):
+    """A plain function in the subset that Numba takes. Its `helpers` must be in its file, for the cache's sake.
+
+    `patience` is how many steps of work may run as plain Python, over all calls, before the function is compiled.
+    """
 
     seconds_loading = 0.0
     _lock = threading.Lock()
-    _registered: ClassVar[set[Any]] = set()
+    _registered: ClassVar[set[Helper]] = set()
 
-    def __init__(self, function: Callable[..., Any], *helpers: Callable[..., Any], patience: float = 0) -> None:
+    def __init__(self, function: Callable[P, R], *helpers: Helper, patience: float = 0) -> None:
         self.plain = function
         self._helpers = helpers
         self._patience = patience
-        self._compiled: Any = None
+        self._compiled: Callable[P, R] | None = None
 
     def interprets(self, work: float) -> bool:
-        """Whether `work` more steps should run as they are. `patience` steps in all may."""
+        """Whether `work` more steps should run as plain Python."""
         if self._compiled is not None or work > self._patience:
             return False
         self._patience -= work
         return True
 
-    def run(self, work: float, *args: Any) -> Any:
-        return self.plain(*args) if self.interprets(work) else self(*args)
+    def run(self, work: float, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        """Call the function, plain or compiled as its `work` deserves."""
+        if self.interprets(work):
+            return self.plain(*args, **kwargs)
+        return self(*args, **kwargs)
 
-    def __call__(self, *args: Any) -> Any:
-        if self._compiled is None:
-            self.load(*args)
-        return self._compiled(*args)
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        compiled = self._compiled or self._load(args)
+        return compiled(*args, **kwargs)
 
-    def load(self, *args: Any) -> None:
+    def _load(self, args: tuple[object, ...]) -> Callable[P, R]:
         with Kernel._lock:
             if self._compiled is None:
                 start = time.perf_counter()
                 self._compiled = self._compile(args)
                 Kernel.seconds_loading += time.perf_counter() - start
+            return self._compiled
 
-    def _compile(self, args: tuple[Any, ...]) -> Any:
-        import numba
-        from numba.core import event
-        from numba.extending import register_jitable
+    def _compile(self, args: tuple[object, ...]) -> Callable[P, R]:
+        from redopt.runtime import compiler
 
-        class Announcer(event.Listener):
-            def on_start(self, _: Any) -> None:
-                progress.say("Compiling the inner loops; this is done once, and kept for later runs")
-
-            def on_end(self, _: Any) -> None:
-                pass
-
-        options: dict[str, Any] = {"error_model": "numpy"}
         for helper in set(self._helpers) - Kernel._registered:
-            # Counting references to arrays costs more than a helper's own work, and is needed only where they are made.
-            allocates = bool({"zeros", "empty"} & set(helper.__code__.co_names))
-            register_jitable(**options, _nrt=allocates, forceinline=True)(helper)
+            compiler.register_helper(helper)
             Kernel._registered.add(helper)
-        try:
-            compiled = numba.njit(self.plain, cache=True, nogil=True, **options)
-        except RuntimeError:  # there is no folder in which a cache could be written
-            compiled = numba.njit(self.plain, nogil=True, **options)
-        with event.install_listener("numba:compile", Announcer()):
-            compiled.compile(tuple(map(numba.typeof, args)))
+        compiled = compiler.compiled(self.plain, args)
         progress.say("")
-        return compiled
+        return cast("Callable[P, R]", compiled)

@@ -79,7 +79,7 @@ def stop_signal() -> threading.Event | None:
     return _stop.get()
 
 
-def silence() -> None:
-    """For a forked worker, which must not write over its parent's display."""
+def detach(stop: threading.Event) -> None:
+    """For a worker process: it must not write over its parent's display, and has a stop of its own."""
     _listeners.set(())
-    _stop.set(None)
+    _stop.set(stop)

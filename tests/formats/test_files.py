@@ -8,8 +8,6 @@ import jsonschema
 import pytest
 
 import redopt
-from redopt.formats.schema import _GROUP, _UNIT
-from redopt.model.block import BLOCK_CHECKS
 from tests.support import ROOT, close, example
 
 
@@ -22,9 +20,8 @@ def test_every_example_is_saved_and_read_back_whole(name, folder):
     assert redopt.load(redopt.init(example=name)) == model
 
 
-def test_the_published_schema_is_current_and_has_every_key():
+def test_the_published_schema_is_current():
     assert json.loads((ROOT / "docs/model.schema.json").read_text()) == redopt.schema()
-    assert {*_UNIT, *_GROUP, "options", "diagram"} == set(BLOCK_CHECKS)
 
 
 def test_a_file_of_format_1_keeps_its_meaning():

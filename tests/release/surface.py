@@ -78,7 +78,7 @@ def saved(name):
 
 def in_a_folder(call, name):
     with tempfile.TemporaryDirectory() as folder:
-        return call(saved("starter.toml"), output=Path(folder) / name)
+        return call(saved("plant.toml"), output=Path(folder) / name)
 
 
 CALLS = {
@@ -108,7 +108,7 @@ def result_keys(result):
 
 
 def saved_figures(name):
-    result = redopt.analyze(saved(name)).to_dict()
+    result = redopt.analyze(saved(name), time=100).to_dict()
     return {key: result[key] for key in FIGURES} | result["resources"]
 
 

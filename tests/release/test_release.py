@@ -8,6 +8,7 @@ import pytest
 
 import redopt
 from tests.release import surface
+from tests.support import close
 
 RELEASE = json.loads((Path(__file__).parent / "039137b.json").read_text(encoding="utf-8"))
 
@@ -46,7 +47,9 @@ def test_every_result_keeps_its_keys_and_columns(call):
 
 @pytest.mark.parametrize("name", RELEASE["saved"])
 def test_a_saved_file_opens_to_the_same_figures(name):
-    assert surface.saved_figures(name) == pytest.approx(RELEASE["saved"][name], rel=1e-6, abs=0)
+    now = surface.saved_figures(name)
+    for key, figure in RELEASE["saved"][name].items():
+        assert now[key] == (figure if figure is None else close(figure, 1e-6)), key
 
 
 @pytest.mark.parametrize("name", RELEASE["saved"])

@@ -1,73 +1,39 @@
-"""The knapsack as a PuLP problem, for PuLP 3.3 and 4: to write to a file, or for any solver that PuLP finds."""
+"""Branch and bound through any solver that PuLP finds. It runs in a process of its own, so that it can be stopped."""
 
+import contextlib
+import json
 import math
+import os
+import subprocess
+import sys
+import tempfile
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
-from inspect import signature
-from typing import Any
+from pathlib import Path
 
 import numpy as np
+import pulp
 
 from redopt.model.errors import ModelError, unknown
+from redopt.runtime import progress
 from redopt.runtime.clock import Clock
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import SearchOutcome, SearchQuestion
-from redopt.solvers.series import dp
+from redopt.solvers.series import dp, linear_program
 from redopt.solvers.series.knapsack import Knapsack, solve_with
+from redopt.solvers.series.linear_program import LinearProgram
 from redopt.solvers.series.milp import objective_size, solve_scaled
 from redopt.solvers.tables.space import DesignSpace
 
-_WRITTEN_SCALE, _SOLVED_SCALE = 1e6, 1e9
-
-
-def linear_program(
-    knapsack: Knapsack, rows: Sequence[str], blocks: Sequence[str], lines: Sequence[str]
-) -> tuple[Any, list[Any]]:
-    """The problem and its variables, under the given names. Coefficients are taken as they are."""
-    import pulp
-
-    program = pulp.LpProblem("redopt", pulp.LpMinimize)
-    if hasattr(program, "add_variable"):
-        taken = [program.add_variable(name, 0, 1, "Binary") for name in rows]
-    else:
-        taken = [pulp.LpVariable(name, 0, 1, "Binary") for name in rows]
-
-    def total(values: Any) -> Any:
-        return pulp.lpSum(value * each for each, value in zip(taken, values.tolist(), strict=True))
-
-    program += total(knapsack.cost), "objective"
-    for name, start, size in zip(blocks, knapsack.starts, knapsack.sizes, strict=True):
-        program += pulp.lpSum(taken[start : start + size]) == 1, name
-    for name, use, limit in zip(lines, knapsack.use, knapsack.limits.tolist(), strict=True):
-        if use.any():
-            program += total(use) <= limit, name
-    return program, taken
-
-
-def with_risk_scaled(knapsack: Knapsack, scale: float = _WRITTEN_SCALE) -> tuple[Knapsack, float]:
-    """Risk in a unit that makes a good design's about `scale`, clear of solvers' absolute tolerances."""
-    if not knapsack.whole:
-        unit = objective_size(knapsack) / scale
-        return replace(knapsack, cost=knapsack.cost / unit), unit
-    units = np.append(np.ones(len(knapsack.limits) - 1), knapsack.limits[-1] / scale)
-    return replace(knapsack, use=knapsack.use / units[:, None], limits=knapsack.limits / units), float(units[-1])
-
-
-def _in_whole_numbers(knapsack: Knapsack) -> Knapsack:
-    """Some of PuLP's solvers take nothing else. Rounding risks down cuts off no design."""
-    scaled, _ = with_risk_scaled(knapsack, _SOLVED_SCALE)
-    use = np.floor(scaled.use)
-    return replace(scaled, cost=np.floor(scaled.cost), use=use, limits=np.minimum(np.rint(scaled.limits), use.sum(1)))
+_SCALE = 1e9  # a good design's risk, in the solver's unit: clear of its absolute tolerances
+_POLL_SECONDS = 0.1
 
 
 def solver_name(name: str) -> str:
     """PuLP's own name for a solver that it finds on this machine."""
-    import pulp
-
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        found = pulp.listSolvers(onlyAvailable=True)
+        found: list[str] = pulp.listSolvers(onlyAvailable=True)
     aliases = ("PULP_CBC_CMD", "COIN_CMD") if name.upper() == "CBC" else (name.upper(), f"{name.upper()}_CMD")
     for known in found:
         if known.upper() in aliases:
@@ -88,25 +54,65 @@ def through_pulp(name: str, space: DesignSpace, question: SearchQuestion, clock:
     return solve_with(engine, space, question)
 
 
-def _run(name: str, knapsack: Knapsack, clock: Clock) -> SearchOutcome:
-    import pulp
-
-    names = (
-        [f"{kind}{i}" for i in range(len(each))]
-        for kind, each in zip("xbr", (knapsack.cost, knapsack.starts, knapsack.limits), strict=True)
+def _in_whole_numbers(knapsack: Knapsack) -> LinearProgram:
+    """Some of PuLP's solvers take nothing else. Rounding risks down cuts off no design."""
+    cost, use, limits = knapsack.cost, knapsack.use.copy(), knapsack.limits.copy()
+    if knapsack.whole:
+        use[-1], limits[-1] = np.floor(use[-1] / limits[-1] * _SCALE), _SCALE
+    else:
+        cost = np.floor(cost / objective_size(knapsack) * _SCALE)
+    return LinearProgram(
+        cost.tolist(),
+        use.tolist(),
+        np.minimum(limits, use.sum(1)).tolist(),
+        knapsack.sizes.tolist(),
+        row_names=[f"x{row}" for row in range(len(cost))],
+        block_names=[f"b{block}" for block in range(len(knapsack.starts))],
+        line_names=[f"r{line}" for line in range(len(limits))],
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        program, taken = linear_program(_in_whole_numbers(knapsack), *names)
-        solver = pulp.getSolver(
-            name, msg=False, timeLimit=None if clock.left() == math.inf else math.ceil(clock.left())
-        )
-        solver.optionsDict.update(dict.fromkeys({"gapRel", "gapAbs"} & signature(type(solver)).parameters.keys(), 0))
-        try:
-            program.solve(solver)
-        except pulp.PulpSolverError as error:
-            if clock.is_out():
-                return SearchOutcome()
-            raise ModelError(f"{name} failed: {error}", "solver") from None
-    rows = knapsack.cheapest(-np.array([each.value() or 0.0 for each in taken]))
+
+
+def _run(name: str, knapsack: Knapsack, clock: Clock) -> SearchOutcome:
+    if clock.is_out():
+        return SearchOutcome()
+    values = _solve_apart(name, _in_whole_numbers(knapsack), clock)
+    if values is None:
+        return SearchOutcome()
+    rows = knapsack.cheapest(-np.array(values))
     return SearchOutcome(rows, None, True) if knapsack.fits(rows) else SearchOutcome()
+
+
+def _solve_apart(name: str, program: LinearProgram, clock: Clock) -> list[float] | None:
+    """Each variable's value; or None, if the clock ran out. Neither a process nor a file is left behind."""
+    # The solver is asked to end a little early, so that it can hand over its best design.
+    seconds = None if clock.left() == math.inf else max(1, math.floor(clock.left() - 0.5))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        answer, errors = Path(folder, "answer.json"), Path(folder, "errors.txt")
+        with errors.open("wb") as error_file:
+            child = subprocess.Popen(
+                [sys.executable, "-P", linear_program.__file__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=error_file,
+                env=os.environ | {"TMPDIR": folder, "TMP": folder, "PYTHONPATH": os.pathsep.join(sys.path)},
+                start_new_session=True,
+            )
+        assert child.stdin is not None
+        with contextlib.suppress(BrokenPipeError), child:
+            try:
+                child.stdin.write(json.dumps([program, name, seconds, str(answer)]).encode() + b"\n")
+                child.stdin.flush()
+                while child.poll() is None and not clock.is_out():
+                    progress.say(f"Branch and bound in {name}: {len(program.cost):,} rows")
+                    with contextlib.suppress(subprocess.TimeoutExpired):
+                        child.wait(_POLL_SECONDS)
+            finally:
+                if child.poll() is None:
+                    linear_program.end_with_children(child.pid)
+        if child.returncode == 0:
+            values: list[float] = json.loads(answer.read_text(encoding="ascii"))
+            return values
+        if clock.is_out():
+            return None
+        last_line = errors.read_text(errors="replace").strip().rpartition("\n")[2]
+        raise ModelError(f"{name} failed: {last_line}", "solver")

@@ -1,16 +1,16 @@
 """From rows that nearly fit to a design that does: repair what passes a limit, then spend what is left."""
 
-from typing import Any
-
 import numpy as np
 
+from redopt.model.arrays import Floats, Indices
 from redopt.solvers.series.knapsack import Knapsack
 from redopt.solvers.series.relaxation import Relaxation
 
 _CANDIDATES = 20_000
+_MOST_FILLING_MOVES = 200
 
 
-def rounded(knapsack: Knapsack, relaxation: Relaxation, starts: list[Any]) -> Any:
+def rounded(knapsack: Knapsack, relaxation: Relaxation, starts: list[Indices]) -> Indices | None:
     """The best design found from each of `starts` and from the one already known, or None."""
     reduced = relaxation.reduced
     near = np.ones(len(reduced), bool)
@@ -22,14 +22,15 @@ def rounded(knapsack: Knapsack, relaxation: Relaxation, starts: list[Any]) -> An
     return min(fitting, key=knapsack.value, default=None)
 
 
-def _changes(knapsack: Knapsack, moves: Any, rows: Any) -> tuple[Any, Any, Any]:
+def _changes(knapsack: Knapsack, moves: Indices, rows: Indices) -> tuple[Floats, Floats, Floats]:
     """For each move the change in cost and in use; and what is left of each limit."""
     now = rows[knapsack.block_of[moves]]
     left = knapsack.limits - knapsack.use[:, rows].sum(1)
     return knapsack.cost[moves] - knapsack.cost[now], knapsack.use[:, moves] - knapsack.use[:, now], left[:, None]
 
 
-def _repaired(knapsack: Knapsack, moves: Any, rows: Any) -> Any:
+def _repaired(knapsack: Knapsack, moves: Indices, rows: Indices) -> Indices | None:
+    """Take the move that relieves the passed limits at the least cost, until none is passed."""
     weights = 1 / np.maximum(knapsack.limits, 1e-290)
     for _ in range(4 * len(rows) + 100):
         cost, use, left = _changes(knapsack, moves, rows)
@@ -44,10 +45,11 @@ def _repaired(knapsack: Knapsack, moves: Any, rows: Any) -> Any:
     return None
 
 
-def _filled(knapsack: Knapsack, moves: Any, rows: Any) -> Any:
-    for _ in range(200):
+def _filled(knapsack: Knapsack, moves: Indices, rows: Indices) -> Indices:
+    """Take the move that saves most and still fits, while there is one."""
+    for _ in range(_MOST_FILLING_MOVES):
         cost, use, left = _changes(knapsack, moves, rows)
-        saving = -cost * (use <= left).all(0)
+        saving = np.where((use <= left).all(0), -cost, 0.0)
         if saving.max() <= 0:
             break
         move, before = moves[saving.argmax()], rows.copy()
