@@ -21,7 +21,7 @@ from redopt.solvers.choose import choose
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import Problem, pose
 from redopt.solvers.search import DeepeningSearch
-from redopt.solvers.series.conditioning import SMALLEST_SHARE, Conditioned, conditioned
+from redopt.solvers.series.conditioning import SMALLEST_SHARE, TARGET_MARGIN, Conditioned, conditioned
 from redopt.solvers.series.knapsack import Knapsack, knapsack_of
 from redopt.solvers.series.milp import undominated_rows
 from redopt.solvers.tables.space import DesignSpace
@@ -174,6 +174,8 @@ def _notes(problem: Problem, numbers: Conditioned, lines: Sequence[str], risk_un
         "Designs that are dominated, or too unreliable for these limits and this target, are left out.",
         "Set the solver's gaps to 0, or it may stop at a design that is not the best.",
     ]
+    if direct and numbers.knapsack.known is not None:
+        notes.append(f"The target is up to {TARGET_MARGIN:g} stricter, against solvers' tolerances.")
     if direct and numbers.objective_unit != 1:
         notes.append(f"The objective is in units of {numbers.objective_unit:g}.")
     for name, unit in zip(lines[:-1] if direct else lines, numbers.line_units.tolist(), strict=False):

@@ -16,6 +16,7 @@ from redopt.solvers.series.milp import objective_size
 
 RISK_SCALE = 1e6  # the target's risk, or a good design's, in the file's unit
 SMALLEST_SHARE = 1e-6  # of a line's limit, that an entry may be
+TARGET_MARGIN = 3e-5
 _SMALLEST_OBJECTIVE_SHARE = 1e-12
 _PLAIN_AMOUNTS = (1.0, 1e7)  # a limit or a least cost in this range is written in the user's own unit
 
@@ -62,6 +63,9 @@ def conditioned(knapsack: Knapsack, cost_ticks: float, line_ticks: Floats) -> Co
         else:
             use[line, too_small] = 0
             dropped.append(line)
+    if knapsack.whole and knapsack.known is not None:
+        # Solvers take 0.99999 for 1, and so pass a design that just misses the target. Leave a margin against that.
+        limits[-1] = min(limits[-1], max(limits[-1] * (1 - TARGET_MARGIN), use[-1, knapsack.known].sum() * (1 + 1e-9)))
     scaled = replace(knapsack, cost=cost / objective_unit, use=use / line_units[:, None], limits=limits / line_units)
     return Conditioned(scaled, objective_unit, line_units, raised, dropped)
 
