@@ -4,111 +4,113 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from redopt.formats.keys import FILE_KEYS, FORMAT, STRUCTURE_KEYS, TOP_KEYS
 from redopt.model import checks
-from redopt.model.block import UnitKeys, stated
 from redopt.model.errors import ModelError
-from redopt.model.goal import GOAL_CHECKS, Goal
-from redopt.model.laws import LAWS, Law
-from redopt.model.markov import Markov
+from redopt.model.keys import Keyed, checked_names
+from redopt.model.laws import LAWS
 from redopt.model.model import Model
 from redopt.model.structure import Cuts, Diagram, FaultTree, Network, Paths, Structure
 
-FORMAT = 1
-TOP_KEYS = (
-    *("format", "$schema", "name", "mission_time", "time_unit", "parts"),
-    *("structure", "defaults", "blocks", "limits", "goal", "markov"),
+_FORMS = [name for name in STRUCTURE_KEYS if name != "gates"]
+# The order in which a file is written.
+_WRITTEN = (
+    *("name", "mission_time", "time_unit", "demand", "structure", "defaults", "blocks"),
+    *("resources", "limits", "goal", "economics", "markov"),
 )
-STRUCTURE_KEYS = ("diagram", "fault_tree", "paths", "cuts", "network")
-_MARKOV_KEYS = ("initial", "down", "transitions")
+# Left out where they say nothing, so that a model which does not use them opens in earlier versions too.
+_UNSAID = {"location": 0, "nodes": {}}
+_LARGEST_WHOLE = 1e15
 
 
-def check_format(mapping: Any) -> None:
+def check_format(mapping: object) -> None:
     version = checks.at("format", lambda value: checks.whole(value, 1), checks.table(mapping).get("format", FORMAT))
     if version > FORMAT:
         raise ModelError(f"this redopt reads format {FORMAT}, and the file is of format {version}; upgrade redopt")
 
 
-def from_mapping(mapping: Mapping[str, Any], sources: Sequence[str] = (), notes: Sequence[str] = ()) -> Model:
+def from_mapping(
+    mapping: Mapping[str, Any],
+    sources: Sequence[str] = (),
+    notes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+    table_time_units: Sequence[str] = (),
+) -> Model:
+    """The model that a file's mapping states. Any files that it names have been merged into it already."""
     check_format(mapping)
-    keys = {key: value for key, value in checks.known_keys(mapping, TOP_KEYS).items() if value is not None}
-    for key, read in (("structure", _structure), ("goal", _goal), ("markov", _markov)):
-        if key in keys:
-            keys[key] = checks.at(key, read, keys[key])
-    keys.pop("format", None)
-    keys.pop("$schema", None)
-    keys.pop("parts", None)
-    return Model(**keys, sources=sources, notes=notes)
+    checked_names(mapping, TOP_KEYS)
+    given = {name: value for name, value in mapping.items() if value is not None and name not in FILE_KEYS}
+    if "structure" in given:
+        given["structure"] = checks.at("structure", _structure, given["structure"])
+    return Model(**given, sources=sources, notes=notes, warnings=warnings, table_time_units=table_time_units)
 
 
-def _structure(value: Any) -> Structure:
-    given = [key for key in checks.known_keys(value, (*STRUCTURE_KEYS, "gates")) if key != "gates"]
-    if len(given) != 1:
-        raise ModelError(f"needs exactly one of {', '.join(STRUCTURE_KEYS)}; it has {' and '.join(given) or 'none'}")
-    (kind,) = given
-    if "gates" in value and kind != "fault_tree":
-        raise ModelError("gates go only with fault_tree")
-    if kind == "fault_tree":
+def _structure(value: object) -> object:
+    if isinstance(value, Structure):
+        return value
+    checked_names(value, STRUCTURE_KEYS)
+    given = checks.table(value)
+    forms = [name for name in given if name in _FORMS]
+    if len(forms) != 1:
+        raise ModelError(f"needs exactly one of {', '.join(_FORMS)}; it has {' and '.join(forms) or 'none'}")
+    (form,) = forms
+    if form == "fault_tree":
         try:
-            return FaultTree(value[kind], value.get("gates", {}))
+            return FaultTree(given[form], given.get("gates", {}))
         except ModelError as error:
-            raise (error if error.place else error.under(kind)) from None
-    readers: dict[str, checks.Check] = {"diagram": Diagram, "paths": Paths, "cuts": Cuts, "network": _network}
-    return checks.at(kind, readers[kind], value[kind])
-
-
-def _network(value: Any) -> Network:
-    needed = ("terminals", "links")
-    return Network(**checks.needed_keys(checks.known_keys(value, (*needed, "directed")), needed))
-
-
-def _goal(value: Any) -> Goal:
-    return Goal(**checks.known_keys(value, GOAL_CHECKS))
-
-
-def _markov(value: Any) -> Markov:
-    return Markov(**checks.needed_keys(checks.known_keys(value, _MARKOV_KEYS), _MARKOV_KEYS))
+            raise (error if error.place else error.under(form)) from None
+    if "gates" in given:
+        raise ModelError("gates go only with fault_tree")
+    return checks.at(form, STRUCTURE_KEYS[form].check, given[form])
 
 
 def to_mapping(model: Model) -> dict[str, Any]:
     """The mapping that reads back as this model. A scipy.stats law stays as the object it is."""
-    keys = {
-        "format": FORMAT,
-        "name": model.name,
-        "mission_time": model.mission_time,
-        "time_unit": model.time_unit,
-        "structure": _structure_keys(model.structure),
-        "defaults": stated(model.defaults),
-        "blocks": model.blocks,
-        "limits": model.limits,
-        "goal": stated(model.goal),
-        "markov": model.markov and stated(model.markov),
-    }
-    return {key: _plain(value) for key, value in keys.items() if value}
+    given = {name: getattr(model, name) for name in _WRITTEN} | {"structure": _structure_keys(model.structure)}
+    plain = {name: _plain(value) for name, value in given.items()}
+    return {"format": FORMAT} | {name: value for name, value in plain.items() if value}
 
 
-def _structure_keys(structure: Any) -> dict[str, Any] | None:
+def _structure_keys(structure: Structure | str | None) -> dict[str, object] | None:
     if isinstance(structure, FaultTree):
-        return {"fault_tree": structure.text} | ({"gates": structure.gates} if structure.gates else {})
+        if structure.gates:
+            return {"fault_tree": structure.text, "gates": structure.gates}
+        return {"fault_tree": structure.text}
     if isinstance(structure, Network):
-        return {"network": stated(structure)}
-    if isinstance(structure, (Paths, Cuts)):
-        return {"paths" if isinstance(structure, Paths) else "cuts": structure.sets}
-    return structure and {"diagram": structure}
+        return {"network": structure}
+    if isinstance(structure, Paths):
+        return {"paths": structure.sets}
+    if isinstance(structure, Cuts):
+        return {"cuts": structure.sets}
+    return None if structure is None else {"diagram": structure}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, float):
-        return "inf" if value == math.inf else int(value) if value.is_integer() and abs(value) < 1e15 else value
+        if value == math.inf:
+            return "inf"
+        return int(value) if value.is_integer() and abs(value) < _LARGEST_WHOLE else value
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, Diagram):
         return value.text
-    if isinstance(value, UnitKeys):
-        keys = stated(value)
-        return _plain({key: keys[key] for key in sorted(keys, key=lambda key: (key != "name", key == "options"))})
-    if isinstance(value, Law):
-        word = next((word for word, kind in LAWS.items() if type(value) is kind), None)
-        return _plain({"law": word, **stated(value)}) if word else value
+    if isinstance(value, Keyed):
+        return _plain(_table(value))
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     return value
+
+
+def _table(keyed: Keyed) -> dict[str, object]:
+    """A record's keys that are set: its name or law first, and its options last."""
+    table: dict[str, object] = {}
+    for word, law in LAWS.items():
+        if type(keyed) is law:
+            table["law"] = word
+    for name in sorted(keyed.KEYS, key=lambda name: (name != "name", name == "options")):
+        value = getattr(keyed, name)
+        if value not in (None, _UNSAID.get(name)):
+            table[name] = value
+    return table

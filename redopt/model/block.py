@@ -1,21 +1,46 @@
 """Parts and blocks, as the user states them. A key left at None is not set."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
-from redopt.model import caps, checks
+from redopt.model import checks, keys
+from redopt.model.enums import Standby
 from redopt.model.errors import ModelError
-from redopt.model.laws import as_law
-from redopt.model.structure import Diagram
+from redopt.model.keys import AMOUNT, CHANCE, COUNT, COUNT_OR_ZERO, FLAG, TIME, Figure, Kind, Record, key, record
+from redopt.model.keys import stated as stated
+from redopt.model.laws import LAW, Distribution, Law
+from redopt.model.structure import DIAGRAM, Diagram
+from redopt.model.units import Dimension
 
-FAILURE_KEYS = ("reliability", "failure_probability", "failure_rate", "mtbf", "mttf", "life")
+# What one unit uses of a resource; or the totals for 1, 2, 3... units.
+Amount: TypeAlias = float | tuple[float, ...]
+GivenLaw: TypeAlias = Law | Distribution | Mapping[str, Figure]
+
+FAILURE_KEYS = ("reliability", "failure_probability", "failure_rate", "fit", "mtbf", "mttf", "life")
 REPAIR_KEYS = ("mttr", "repair_rate", "repair")
-STANDBY = {"hot": "hot", "warm": "warm", "cold": "cold", "loaded": "hot", "light": "warm", "unloaded": "cold"}
-SWITCH_MODES = ("per_demand", "shared")
+AVAILABILITY_KEYS = ("availability", "unavailability")
+# Each of these is enough to say how a part fails.
+FIGURE_KEYS = (*FAILURE_KEYS, *AVAILABILITY_KEYS, "start_failure")
+# The keys of each group say the same thing in different ways.
+RIVALS = (FAILURE_KEYS, REPAIR_KEYS, AVAILABILITY_KEYS, ("required", "demand"))
+_RIVALS_OF = {name: group for group in RIVALS for name in group}
+MAJORITY = "majority"
+STANDBY = {
+    "hot": Standby.HOT,
+    "warm": Standby.WARM,
+    "cold": Standby.COLD,
+    "loaded": Standby.HOT,
+    "light": Standby.WARM,
+    "unloaded": Standby.COLD,
+}
+_COMMON_RESOURCES = ("cost", "price", "mass", "weight", "volume", "power")
 
 
-def _amount(value: Any) -> float | tuple[float, ...]:
+def _reliability(value: object) -> float | tuple[float, ...]:
+    return checks.items(value, checks.probability) if isinstance(value, (list, tuple)) else checks.probability(value)
+
+
+def _amount(value: object) -> Amount:
     if not isinstance(value, (list, tuple)):
         return checks.not_negative(value)
     totals = checks.items(value, checks.not_negative)
@@ -24,132 +49,287 @@ def _amount(value: Any) -> float | tuple[float, ...]:
     return totals
 
 
-def _uses(value: Any) -> Mapping[str, float | tuple[float, ...]]:
+def _uses(value: object) -> Mapping[str, Amount]:
     if "units" in checks.table(value):
         raise ModelError("'units' is built in: every unit counts as one. Give your resource another name")
     return checks.named(value, _amount)
 
 
-def _standby(value: Any) -> str | tuple[str, ...]:
+def _error_factor(value: object) -> float:
+    if (factor := checks.number(value)) < 1:
+        raise ModelError(f"must be 1 or more, not {factor:g}: it is the 95th percentile over the median")
+    return factor
+
+
+def _required(value: object) -> int | str:
+    if isinstance(value, str) and value.strip().lower() == MAJORITY:
+        return MAJORITY
+    if isinstance(value, str):
+        raise ModelError(f'must be a whole number or "majority", not {checks.shown(value)}')
+    return checks.unit_count(value)
+
+
+def _standby(value: object) -> Standby | tuple[Standby, ...]:
     if isinstance(value, (list, tuple)):
         return tuple(dict.fromkeys(checks.items(value, _mode)))
     return _mode(value)
 
 
-def _mode(value: Any) -> str:
+def _mode(value: object) -> Standby:
     return STANDBY[checks.one_of("standby mode", value, STANDBY)]
 
 
-def _part(value: Any) -> "Part":
-    return value if isinstance(value, Part) else Part(**checks.known_keys(value, PART_CHECKS))
+def _one_or_list(check: checks.Check, words: str, one: keys.Schema, dimension: Dimension | None = None) -> Kind:
+    return Kind(check, words, keys.either(one, keys.list_of(one)), dimension)
 
 
-_UNIT_CHECKS: dict[str, checks.Check] = {
-    "reliability": checks.probability,
-    "failure_probability": checks.probability,
-    "failure_rate": checks.not_negative,
-    "mtbf": checks.positive,
-    "mttf": checks.positive,
-    "life": as_law,
-    "mttr": checks.positive,
-    "repair_rate": checks.positive,
-    "repair": as_law,
-    "uses": _uses,
-    "units": lambda value: checks.whole(value, 0, caps.UNITS),
-}
-PART_CHECKS: dict[str, checks.Check] = {"name": checks.text, **_UNIT_CHECKS}
-GROUP_CHECKS: dict[str, checks.Check] = {
-    "required": checks.unit_count,
-    "min_units": checks.unit_count,
-    "max_units": checks.unit_count,
-    "keep_installed": checks.flag,
-    "standby": _standby,
-    "dormant_factor": checks.probability,
-    "switch": checks.probability,
-    "switch_mode": lambda value: checks.one_of("switch mode", value, SWITCH_MODES),
-    "mixing": checks.flag,
-    "common_cause": checks.probability,
-    "crews": checks.unit_count,
-    "load_sharing": checks.flag,
-    "rated_units": checks.unit_count,
-    "stops_on_failure": checks.flag,
-    "restart_time": checks.positive_or_infinite,
-}
-BLOCK_CHECKS: dict[str, checks.Check] = {
-    **_UNIT_CHECKS,
-    **GROUP_CHECKS,
-    "options": lambda value: checks.items(value, _part),
-    "diagram": lambda value: value if isinstance(value, Diagram) else Diagram(value),
-}
+_USES = Kind(_uses, "table", keys.named(keys.either(AMOUNT.schema, keys.list_of(AMOUNT.schema))))
 
 
-@dataclass(frozen=True, kw_only=True)
-class UnitKeys:
+@record
+class UnitKeys(Record):
     """The keys that describe one kind of unit."""
 
-    reliability: float | None = None
-    failure_probability: float | None = None
-    failure_rate: float | None = None
-    mtbf: float | None = None
-    mttf: float | None = None
-    life: Any = None
-    mttr: float | None = None
-    repair_rate: float | None = None
-    repair: Any = None
-    uses: Mapping[str, float | Sequence[float]] | None = None
-    units: int | None = None
+    reliability: Figure | Sequence[Figure] | None = key(
+        _one_or_list(_reliability, "0 to 1, or a list", CHANCE.schema, Dimension.CHANCE),
+        "The chance that one unit survives the mission. "
+        "A list is the block's, with 1, 2, 3... units, and caps the count",
+        headers="r|p|надежность|надійність|вбр|вероятность безотказной работы|ймовірність безвідмовної роботи"
+        "|імовірність безвідмовної роботи",
+    )
+    failure_probability: Figure | None = key(
+        CHANCE,
+        "The chance that one unit fails during the mission",
+        headers="q|unreliability|probability of failure|вероятность отказа|ймовірність відмови|імовірність відмови",
+    )
+    failure_rate: Figure | None = key(
+        keys.RATE_OR_ZERO,
+        "The constant failure rate of one unit",
+        headers="λ|lambda|hazard rate|λdu|λ du|lambda du|λd|λp|fr|base failure rate|лямбда|интенсивность отказов"
+        "|интенсивность отказа|інтенсивність відмов",
+    )
+    fit: float | None = key(AMOUNT, "Failures in 1e9 hours", headers="fits|fit rate")
+    mtbf: Figure | None = key(
+        TIME,
+        "The mean working time, 1 / rate, without the repair",
+        headers="mean time between failures|наработка на отказ|средняя наработка на отказ|наработка"
+        "|напрацювання на відмову|середнє напрацювання на відмову|наробіток на відмову",
+    )
+    mttf: Figure | None = key(
+        TIME,
+        "The same as `mtbf`",
+        headers="mean time to failure|наработка до отказа|средняя наработка до отказа|напрацювання до відмови",
+    )
+    life: GivenLaw | None = key(LAW, "The law of the lifetime")
+    availability: Figure | None = key(
+        CHANCE,
+        "The long-run share of time that one unit works, such as a service level",
+        headers="sla|slo|service level|uptime|коэффициент готовности|готовность|коефіцієнт готовності|готовність",
+    )
+    unavailability: Figure | None = key(
+        CHANCE, "1 - `availability`", headers="forced outage rate|efor|коэффициент простоя|коефіцієнт простою"
+    )
+    start_failure: Figure | None = key(
+        CHANCE,
+        "The chance that a unit does not work when called. It is constant in time; alone, or beside a life",
+        "0",
+        "failure to start|fail to start|fts|failure on demand",
+    )
+    duty: Figure | None = key(
+        CHANCE, "The share of time that the part runs. It ages only then", "1", "duty cycle|duty factor"
+    )
+    error_factor: float | None = key(
+        Kind(_error_factor, "1 or more", {"type": "number", "minimum": 1}),
+        "The failure figure is the mean of a lognormal whose 95th percentile is this many times its median",
+        "1",
+        "ef",
+    )
+    mttr: Figure | None = key(
+        TIME,
+        "The mean time to repair",
+        "no repair",
+        "mean time to repair|repair time|mean repair time|mrt|mdt|mean down time|время восстановления"
+        "|среднее время восстановления|время ремонта|час відновлення|середній час відновлення|час ремонту",
+    )
+    repair_rate: Figure | None = key(
+        keys.RATE, "1 / `mttr`", headers="μ|интенсивность восстановления|інтенсивність відновлення"
+    )
+    repair: GivenLaw | None = key(LAW, "The law of the repair time")
+    test_interval: Figure | None = key(
+        TIME,
+        "Failures stay hidden until the next proof test, which comes this often",
+        "none are hidden",
+        "proof test interval|proof test period|test period|ti|t1|pti",
+    )
+    coverage: Figure | None = key(
+        CHANCE, "The share of a tested part's failures that diagnostics find at once", "0", "dc|diagnostic coverage"
+    )
+    capacity: float | None = key(
+        keys.POSITIVE,
+        "What one unit delivers, against a `demand`",
+        headers="unit capacity|производительность|продуктивність",
+    )
+    uses: Mapping[str, float | Sequence[float]] | None = key(
+        _USES, "Resource to amount per unit; or to a list of totals for 1, 2, 3... units, which caps the count"
+    )
+    uses_running: Mapping[str, float | Sequence[float]] | None = key(
+        _USES, "Like `uses`, for running units only: all hot ones, or those that must work where spares wait"
+    )
+    units: int | None = key(
+        COUNT_OR_ZERO,
+        "How many are installed. A block with 0 is a candidate, not yet built",
+        "as many of the first option as must work",
+        "qty|quantity|count|installed|количество|кол во|кількість|к сть",
+    )
 
-    def _check(self, valid: Mapping[str, checks.Check]) -> None:
-        checks.check_fields(self, valid)
-        for keys in (FAILURE_KEYS, REPAIR_KEYS):
-            given = [key for key in keys if self.__dict__[key] is not None]
-            if len(given) > 1:
+    def _check_together(self) -> None:
+        first_given: dict[tuple[str, ...], str] = {}
+        for name in vars(self):
+            group = _RIVALS_OF.get(name)
+            if group and first_given.setdefault(group, name) != name:
+                given = [each for each in group if getattr(self, each) is not None]
                 raise ModelError(f"give only one of {' and '.join(given)}")
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in stated(self).items())})"
 
-
-@dataclass(frozen=True, kw_only=True, repr=False)
+@record
 class Part(UnitKeys):
-    """One option of a block. The arguments are the part keys of docs/model.md."""
+    """One option of a block: a kind of unit that the optimizer may choose.
 
-    name: str | None = None
+    >>> Part(name="heavy", mtbf="3 years", uses={"cost": 20}).mtbf
+    26280.0
+    """
 
-    def __post_init__(self) -> None:
-        self._check(PART_CHECKS)
+    name: str | None = key(keys.TEXT, "An option's name", "`option 1`, `option 2`...")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+def _part(value: object) -> Part:
+    if isinstance(value, Part):
+        return value
+    given = checks.table(value)
+    _check_places(given, Part.KEYS)
+    return Part(**given)
+
+
+@record
 class Block(UnitKeys):
-    """A group of units, of which `required` must work. The arguments are the keys of docs/model.md."""
+    """A group of units, of which `required` must work. The rest are spares.
 
-    options: Sequence[Part] | None = None
-    diagram: str | Diagram | None = None
-    required: int | None = None
-    min_units: int | None = None
-    max_units: int | None = None
-    keep_installed: bool | None = None
-    standby: str | Sequence[str] | None = None
-    dormant_factor: float | None = None
-    switch: float | None = None
-    switch_mode: str | None = None
-    mixing: bool | None = None
-    common_cause: float | None = None
-    crews: int | None = None
-    load_sharing: bool | None = None
-    rated_units: int | None = None
-    stops_on_failure: bool | None = None
-    restart_time: float | None = None
+    >>> Block(mtbf=8000, units=3, required=2, standby="COLD").standby
+    'cold'
+    """
 
-    def __post_init__(self) -> None:
-        self._check(BLOCK_CHECKS)
+    options: Sequence[Part] | None = key(
+        Kind(lambda value: checks.items(value, _part), "list of tables", keys.list_of(keys.table_of(Part.KEYS))),
+        "The parts to choose from. Part keys on the block hold for all of them",
+    )
+    diagram: str | Diagram | None = key(
+        DIAGRAM, "The unit is this sub-diagram of other blocks, and uses what they use, plus its own `uses`"
+    )
+    required: int | str | None = key(
+        Kind(_required, "1, 2, 3... or `majority`", keys.either(COUNT.schema, keys.any_case([MAJORITY]))),
+        "How many units must work. A majority is more than half, whatever their number",
+        "1",
+        "needed|required units|units required|требуется|необходимо|потрібно|необхідно",
+    )
+    demand: float | None = key(
+        keys.POSITIVE,
+        "In place of `required`: the working units' capacities must add up to this",
+        "the model's",
+        "required capacity|load demand|нагрузка|навантаження",
+    )
+    min_units: int | None = key(
+        COUNT_OR_ZERO,
+        "The fewest units that the optimizer may choose. "
+        "At 0 the block may be left out: it is failed, and uses nothing",
+        "`required`; 0 if `units` is",
+        "min|minimum units|min qty",
+    )
+    max_units: int | None = key(
+        COUNT,
+        "The most units that the optimizer may choose",
+        "what limits or target allow",
+        "max|maximum units|max qty",
+    )
+    keep_installed: bool | None = key(
+        FLAG, "The installed units stay and are paid for; only what is added counts", "false"
+    )
+    standby: str | Sequence[str] | None = key(
+        _one_or_list(_standby, "`hot`, `warm`, `cold`, or a list", keys.any_case(STANDBY)),
+        "How spares wait; also `loaded`, `light`, `unloaded`. "
+        "A list lets the optimizer choose; `analyze` takes the first",
+        "`hot`",
+        "standby mode|резерв|тип резерва|вид резерва|тип резерву",
+    )
+    dormant_factor: Figure | None = key(
+        CHANCE, "A warm spare ages at this share of real time", "needed for `warm`", "dormancy factor"
+    )
+    switch: Figure | None = key(
+        CHANCE,
+        "The chance that a switchover succeeds. It skips dead spares; a failed one fails the block",
+        "1",
+        "switch reliability|switchover success",
+    )
+    switch_mode: str | None = key(
+        keys.word("switch mode", ("per_demand", "shared")),
+        "A trial for each switchover, or one device that works for all of them or none",
+        "`per_demand`",
+    )
+    switch_time: Figure | None = key(
+        TIME,
+        "With repair, the mean time to switch over by hand when the switch fails",
+        "`mttr`",
+        "switchover time|failover time",
+    )
+    mixing: bool | None = key(
+        FLAG, "The units may be different options. They start, and spares are taken, in the order listed", "false"
+    )
+    common_cause: Figure | None = key(
+        CHANCE,
+        "The share of a unit's cumulative hazard that fails all units at once",
+        "0",
+        "beta|β|beta factor|β factor|ccf|ccf factor|common cause factor",
+    )
+    crews: int | None = key(
+        COUNT, "How many units can be under repair at once", "no limit", "repair crews|бригады|бригади"
+    )
+    load_sharing: bool | None = key(FLAG, "The block fails at `rated_units` × rate, however many units work", "false")
+    rated_units: int | None = key(
+        COUNT, "How many share the load when the part's rate holds; `optimize` needs it", "installed `units`"
+    )
+    stops_on_failure: bool | None = key(FLAG, "No unit fails while the block is down", "false")
+    restart_time: Figure | None = key(
+        Kind(checks.time_or_never, "time, or `inf`", keys.either(TIME.schema, {"const": "inf"}), Dimension.TIME),
+        "The mean time from one unit short to working; `inf` for never",
+        "one repair",
+    )
 
 
-def as_block(value: Any) -> Block:
-    return value if isinstance(value, Block) else Block(**checks.known_keys(value, BLOCK_CHECKS))
+UNIT_KEYS = UnitKeys.KEYS
+PART_KEYS = Part.KEYS
+BLOCK_KEYS = Block.KEYS
+DEFAULTS_KEYS = {name: each for name, each in BLOCK_KEYS.items() if name not in ("options", "diagram")}
+GROUP_KEYS = {name: each for name, each in DEFAULTS_KEYS.items() if name not in UNIT_KEYS}
+
+PART_CHECKS = {name: each.kind.check for name, each in PART_KEYS.items()}
+GROUP_CHECKS = {name: each.kind.check for name, each in GROUP_KEYS.items()}
+BLOCK_CHECKS = {name: each.kind.check for name, each in BLOCK_KEYS.items()}
 
 
-def stated(record: object) -> dict[str, Any]:
-    """The keys that are set."""
-    return {key: value for key, value in record.__dict__.items() if value is not None}
+def as_block(value: object) -> Block:
+    if isinstance(value, Block):
+        return value
+    given = checks.table(value)
+    _check_places(given, BLOCK_KEYS)
+    return Block(**given)
+
+
+def _check_places(given: Mapping[str, object], valid: Mapping[str, keys.Key]) -> None:
+    """Refuse a name that is no key here, and say where it belongs if it is one elsewhere."""
+    for name in given:
+        if name in valid:
+            continue
+        if name in BLOCK_KEYS:
+            raise ModelError(f"{name} belongs on the block, not on one of its options")
+        if str(name).lower() in _COMMON_RESOURCES:
+            raise ModelError(f"unknown key {name!r}; a resource goes in uses, as in uses = {{ {name} = 1 }}")
+        raise keys.unknown_key(name, valid)

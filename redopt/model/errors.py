@@ -3,9 +3,22 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+# Two swapped letters in four score 0.75; names that only share a word, as error_factor and dormant_factor, score less.
+_ALIKE = 0.74
+_SHORTEST_START = 3
+
 
 class ModelError(ValueError):
-    """Bad input. `source` is the file, `place` the key or cell in it, and `cause` what is wrong."""
+    """Bad input.
+
+    Attributes:
+        cause: What is wrong.
+        place: The key or cell that holds it, or "".
+        source: The file, or "".
+
+    >>> print(ModelError("must be above 0", "blocks.pump.mtbf", "plant.toml"))
+    plant.toml: blocks.pump.mtbf: must be above 0
+    """
 
     def __init__(self, cause: str, place: str = "", source: str = "") -> None:
         super().__init__(cause)
@@ -32,12 +45,16 @@ def from_source(source: str | None) -> Iterator[None]:
         raise
 
 
-def nearest(name: str, valid: Iterable[str], cutoff: float = 0.5) -> str | None:
+def nearest(name: str, valid: Iterable[str], cutoff: float = _ALIKE) -> str | None:
+    """The valid name that `name` looks like a slip for, or the only one that it starts; None if there is none."""
     from difflib import get_close_matches
 
+    typed = name.lower()
     by_lower_case = {candidate.lower(): candidate for candidate in valid}
-    matches = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=cutoff)
-    return by_lower_case[matches[0]] if matches else None
+    if matches := get_close_matches(typed, by_lower_case, n=1, cutoff=cutoff):
+        return by_lower_case[matches[0]]
+    longer = [candidate for lower, candidate in by_lower_case.items() if lower.startswith(typed)]
+    return longer[0] if len(longer) == 1 and len(typed) >= _SHORTEST_START else None
 
 
 def unknown(kind: str, name: object, valid: Iterable[str], place: str = "") -> ModelError:

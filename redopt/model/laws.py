@@ -2,30 +2,36 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import MISSING, dataclass
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from redopt.model import checks
+from redopt.model import checks, keys
+from redopt.model.arrays import Floats, Numbers
 from redopt.model.errors import ModelError
+from redopt.model.keys import Keyed, declares_keys, key
+
+# Beyond these, math.gamma and math.exp overflow.
+_LARGEST_GAMMA = 171
+_LARGEST_EXPONENT = 709
 
 
 class Curve(NamedTuple):
     """The chance of working, the chance of having failed, and the failure density: floats, or arrays over time."""
 
-    p: Any
-    q: Any
-    f: Any
+    p: Numbers
+    q: Numbers
+    f: Numbers
 
 
-def cumulative_hazard(p: Any, q: Any) -> Any:
+def cumulative_hazard(p: Numbers, q: Numbers) -> Floats:
     """-log p, from whichever of the two carries the digits."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(q < 0.5, -np.log1p(-q), -np.log(p))
 
 
-def from_hazard(cumulative: Any, hazard: Any) -> Curve:
+def from_hazard(cumulative: Numbers, hazard: Numbers) -> Curve:
     p = np.exp(-cumulative)
     return Curve(p, -np.expm1(-cumulative), np.where(p > 0, hazard, 0.0) * p)
 
@@ -34,7 +40,7 @@ class Life(ABC):
     """Anything with a time to failure: a part, a block or a system."""
 
     @abstractmethod
-    def at(self, time: Any) -> Curve: ...
+    def at(self, time: Numbers) -> Curve: ...
 
     def constant_rate(self) -> float | None:
         """The hazard, where it is known not to change with age."""
@@ -48,20 +54,30 @@ class Law(Life):
     def expected(self) -> float: ...
 
     @abstractmethod
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         """The age at which the cumulative hazard reaches a value: turns unit exponential draws into lifetimes."""
 
+    @abstractmethod
+    def faster(self, speed: float) -> "Law":
+        """The law of a part that ages `speed` times as fast, for a speed above 0."""
 
+
+class Parametric(Law, Keyed):
+    """A law that a file can state by its name and parameters."""
+
+
+@declares_keys
 @dataclass(frozen=True)
-class Exponential(Law):
-    """A constant failure rate."""
+class Exponential(Parametric):
+    """A constant failure rate.
 
-    rate: float
+    >>> Exponential(0.001).expected()
+    1000.0
+    """
 
-    def __post_init__(self) -> None:
-        checks.check_fields(self, {"rate": checks.not_negative})
+    rate: float = key(keys.RATE_OR_ZERO, "Failures in a unit of time", unset=MISSING)
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         return from_hazard(self.rate * time, self.rate)
 
     def constant_rate(self) -> float:
@@ -70,8 +86,11 @@ class Exponential(Law):
     def expected(self) -> float:
         return 1 / self.rate if self.rate else math.inf
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         return cumulative / self.rate if self.rate else np.full_like(cumulative, math.inf)
+
+    def faster(self, speed: float) -> Law:
+        return Exponential(self.rate * speed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,10 +106,10 @@ class Chance(Law):
             return -math.log1p(-self.q) / self.time
         return -math.log(self.p) / self.time if self.p else math.inf
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         rate = self.constant_rate()
         if type(time) is float and time == self.time:
-            return Curve(self.p, self.q, self.p and rate * self.p)
+            return Curve(self.p, self.q, rate * self.p if self.p else 0.0)
         if not self.p:
             return Curve(0.0 * time, 0.0 * time + 1, 0.0 * time)
         return from_hazard(rate * time, rate)
@@ -98,46 +117,63 @@ class Chance(Law):
     def expected(self) -> float:
         return 1 / self.constant_rate() if self.q else math.inf
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         return cumulative * self.expected() if self.q else np.full_like(cumulative, math.inf)
 
+    def faster(self, speed: float) -> Law:
+        if not self.p:
+            return self
+        hazard = self.constant_rate() * self.time * speed
+        return Chance(math.exp(-hazard), -math.expm1(-hazard), self.time)
 
+
+@declares_keys
 @dataclass(frozen=True)
-class Weibull(Law):
-    """P(t) = exp(-(t / scale) ** shape)."""
+class Weibull(Parametric):
+    """P(t) = exp(-((t - location) / scale) ** shape), from `location` on.
 
-    shape: float
-    scale: float
+    >>> Weibull(shape=1, scale=900, location=100).expected()
+    1000.0
+    """
 
-    def __post_init__(self) -> None:
-        checks.check_fields(self, {"shape": checks.positive, "scale": checks.positive})
+    shape: float = key(keys.POSITIVE, "Above 1 for wear-out, below 1 for early failures", unset=MISSING)
+    scale: float = key(keys.TIME, "The characteristic life, counted from `location`", unset=MISSING)
+    location: float = key(keys.TIME_OR_ZERO, "The failure-free time", "0", unset=0.0)
 
-    def at(self, time: Any) -> Curve:
-        age = np.asarray(time) / self.scale
+    def at(self, time: Numbers) -> Curve:
+        age = np.maximum(np.asarray(time) - self.location, 0.0) / self.scale
         with np.errstate(divide="ignore", over="ignore"):
-            return from_hazard(age**self.shape, self.shape / self.scale * age ** (self.shape - 1))
+            hazard = self.shape / self.scale * age ** (self.shape - 1)
+            if self.location:
+                hazard = np.where(time < self.location, 0.0, hazard)
+            return from_hazard(age**self.shape, hazard)
 
     def constant_rate(self) -> float | None:
-        return 1 / self.scale if self.shape == 1 else None
+        return 1 / self.scale if self.shape == 1 and not self.location else None
 
     def expected(self) -> float:
-        return self.scale * math.gamma(min(1 + 1 / self.shape, 171))
+        return self.location + self.scale * math.gamma(min(1 + 1 / self.shape, _LARGEST_GAMMA))
 
-    def time_at(self, cumulative: Any) -> Any:
-        return self.scale * cumulative ** (1 / self.shape)
+    def time_at(self, cumulative: Floats) -> Floats:
+        return self.location + self.scale * cumulative ** (1 / self.shape)
+
+    def faster(self, speed: float) -> Law:
+        return Weibull(self.shape, self.scale / speed, self.location / speed)
 
 
+@declares_keys
 @dataclass(frozen=True)
-class Gamma(Law):
-    """The gamma law, with mean shape / rate."""
+class Gamma(Parametric):
+    """The gamma law, with mean shape / rate.
 
-    shape: float
-    rate: float
+    >>> Gamma(shape=2, rate=0.01).expected()
+    200.0
+    """
 
-    def __post_init__(self) -> None:
-        checks.check_fields(self, {"shape": checks.positive, "rate": checks.positive})
+    shape: float = key(keys.POSITIVE, "If whole, the number of exponential stages", unset=MISSING)
+    rate: float = key(keys.RATE, "The rate of each stage", unset=MISSING)
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         return gamma_curve(self.shape, self.rate, time)
 
     def constant_rate(self) -> float | None:
@@ -146,31 +182,36 @@ class Gamma(Law):
     def expected(self) -> float:
         return self.shape / self.rate
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         from scipy.special import gammainccinv, gammaincinv
 
         early = gammaincinv(self.shape, -np.expm1(-cumulative))
         return np.where(cumulative < 1, early, gammainccinv(self.shape, np.exp(-cumulative))) / self.rate
 
+    def faster(self, speed: float) -> Law:
+        return Gamma(self.shape, self.rate * speed)
 
-def gamma_curve(shape: Any, rate: float, time: Any) -> Curve:
+
+def gamma_curve(shape: Numbers, rate: float, time: Numbers) -> Curve:
     from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
     x = rate * time
     return Curve(gammaincc(shape, x), gammainc(shape, x), rate * np.exp(xlogy(shape - 1, x) - x - gammaln(shape)))
 
 
+@declares_keys
 @dataclass(frozen=True)
-class Lognormal(Law):
-    """The logarithm of the time is normal, with mean mu and standard deviation sigma."""
+class Lognormal(Parametric):
+    """The logarithm of the time is normal.
 
-    mu: float
-    sigma: float
+    >>> round(Lognormal(mu=2, sigma=0.5).expected(), 2)
+    8.37
+    """
 
-    def __post_init__(self) -> None:
-        checks.check_fields(self, {"mu": checks.number, "sigma": checks.positive})
+    mu: float = key(keys.NUMBER, "The mean of the logarithm of the time, in the model's unit", unset=MISSING)
+    sigma: float = key(keys.POSITIVE, "The standard deviation of that logarithm", unset=MISSING)
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         from scipy.special import ndtr
 
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -178,25 +219,30 @@ class Lognormal(Law):
             return Curve(ndtr(-z), ndtr(z), np.where(time > 0, _bell(z) / (self.sigma * time), 0.0))
 
     def expected(self) -> float:
-        return math.exp(min(self.mu + self.sigma**2 / 2, 709))
+        return math.exp(min(self.mu + self.sigma**2 / 2, _LARGEST_EXPONENT))
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         from scipy.special import ndtri_exp
 
         return np.exp(self.mu - self.sigma * ndtri_exp(-cumulative))
 
+    def faster(self, speed: float) -> Law:
+        return Lognormal(self.mu - math.log(speed), self.sigma)
 
+
+@declares_keys
 @dataclass(frozen=True)
-class Normal(Law):
-    """The normal law, cut off at 0. `mean` and `sd` are those before the cut."""
+class Normal(Parametric):
+    """The normal law, cut off at 0.
 
-    mean: float
-    sd: float
+    >>> Normal(mean=1000, sd=100).expected()
+    1000.0
+    """
 
-    def __post_init__(self) -> None:
-        checks.check_fields(self, {"mean": checks.not_negative, "sd": checks.positive})
+    mean: float = key(keys.TIME_OR_ZERO, "The mean before the cut", unset=MISSING)
+    sd: float = key(keys.TIME, "The standard deviation before the cut", unset=MISSING)
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         from scipy.special import ndtr
 
         start, step = -self.mean / self.sd, np.asarray(time) / self.sd
@@ -211,41 +257,61 @@ class Normal(Law):
         z = self.mean / self.sd
         return self.mean + self.sd * float(_bell(z)) / (math.erfc(-z / math.sqrt(2)) / 2)
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         from scipy.special import log_ndtr, ndtri_exp
 
         return np.maximum(self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - cumulative), 0.0)
 
+    def faster(self, speed: float) -> Law:
+        return Normal(self.mean / speed, self.sd / speed)
 
-def _bell(z: Any) -> Any:
+
+def _bell(z: Numbers) -> Numbers:
     with np.errstate(over="ignore"):
         return np.exp(-np.square(z) / 2) / math.sqrt(2 * math.pi)
 
 
+@runtime_checkable
+class Distribution(Protocol):
+    """What is used of a frozen continuous distribution of scipy.stats."""
+
+    def cdf(self, time: Numbers, /) -> Numbers: ...
+    def sf(self, time: Numbers, /) -> Numbers: ...
+    def pdf(self, time: Numbers, /) -> Numbers: ...
+    def ppf(self, chance: Floats, /) -> Floats: ...
+    def isf(self, chance: Floats, /) -> Floats: ...
+    def mean(self) -> float: ...
+
+
 @dataclass(frozen=True)
 class ScipyLaw(Law):
-    """A frozen continuous distribution of scipy.stats."""
+    """A frozen continuous distribution of scipy.stats, of the age `speed` x time."""
 
-    distribution: Any
+    distribution: Distribution
+    speed: float = 1.0
 
     def __post_init__(self) -> None:
         if not self.distribution.cdf(0) == 0:
             raise ModelError("the distribution allows times below 0, or its parameters are not valid")
 
-    def at(self, time: Any) -> Curve:
+    def at(self, time: Numbers) -> Curve:
         with np.errstate(all="ignore"):
-            density = np.nan_to_num(self.distribution.pdf(time), nan=0.0, posinf=math.inf)
-            return Curve(self.distribution.sf(time), self.distribution.cdf(time), density)
+            age = self.speed * time
+            density = self.speed * np.nan_to_num(self.distribution.pdf(age), nan=0.0, posinf=math.inf)
+            return Curve(self.distribution.sf(age), self.distribution.cdf(age), density)
 
     def expected(self) -> float:
-        return float(self.distribution.mean())
+        return float(self.distribution.mean()) / self.speed
 
-    def time_at(self, cumulative: Any) -> Any:
+    def time_at(self, cumulative: Floats) -> Floats:
         early = self.distribution.ppf(-np.expm1(-cumulative))
-        return np.where(cumulative < 1, early, self.distribution.isf(np.exp(-cumulative)))
+        return np.where(cumulative < 1, early, self.distribution.isf(np.exp(-cumulative))) / self.speed
+
+    def faster(self, speed: float) -> Law:
+        return ScipyLaw(self.distribution, self.speed * speed)
 
 
-LAWS: dict[str, Any] = {
+LAWS: dict[str, type[Parametric]] = {
     "exponential": Exponential,
     "weibull": Weibull,
     "gamma": Gamma,
@@ -254,18 +320,14 @@ LAWS: dict[str, Any] = {
 }
 
 
-def parameters(kind: Any) -> list[str]:
-    return [field.name for field in fields(kind)]
-
-
-def as_law(value: Any) -> Law:
+def as_law(value: object) -> Law:
     """A law from its class, its table of keys, or a frozen scipy.stats distribution."""
     if isinstance(value, Law):
         return value
-    if all(hasattr(value, method) for method in ("cdf", "sf", "pdf", "ppf", "isf", "dist")):
+    if hasattr(value, "dist") and isinstance(value, Distribution):
         return ScipyLaw(value)
-    given = checks.needed_keys(checks.table(value), ["law"])
-    kind = LAWS[checks.one_of("law", given["law"], LAWS)]
-    names = parameters(kind)
-    checks.needed_keys(checks.known_keys(given, ["law", *names]), names)
-    return kind(*(checks.at(name, checks.number, given[name]) for name in names))
+    parameters = dict(checks.needed_keys(checks.table(value), ["law"]))
+    return keys.from_table(LAWS[checks.one_of("law", parameters.pop("law"), LAWS)], parameters)
+
+
+LAW = keys.Kind(as_law, "law", {"$ref": "#/definitions/law"})

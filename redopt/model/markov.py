@@ -1,40 +1,52 @@
 """A Markov chain that the user writes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import MISSING, dataclass
 
-from redopt.model import caps, checks
+from redopt.model import caps, checks, keys
 from redopt.model.errors import ModelError, unknown
+from redopt.model.keys import LABEL, Keyed, Kind, declares_keys, key
 
 
-def _transition(value: Any) -> tuple[str, str, float]:
-    if not isinstance(value, (list, tuple)) or len(value) != 3:
-        raise ModelError(f"must be [from, to, rate], not {checks.shown(value)}")
-    start, end = checks.label(value[0]), checks.label(value[1])
+def _transition(value: object) -> tuple[str, str, float]:
+    first, second, rate = checks.row(value, "from", "to", "rate")
+    start, end = checks.label(first), checks.label(second)
     if start == end:
         raise ModelError(f"leads from {start!r} to itself")
-    return start, end, checks.at("rate", checks.not_negative, value[2])
+    return start, end, checks.at("rate", checks.rate, rate)
 
 
-def check_transitions(value: Any) -> tuple[tuple[str, str, float], ...]:
-    return checks.at("transitions", lambda rows: checks.items(rows, _transition), value)
+def _transitions(value: object) -> tuple[tuple[str, str, float], ...]:
+    return checks.items(value, _transition)
 
 
+def check_transitions(value: object) -> tuple[tuple[str, str, float], ...]:
+    return checks.at("transitions", _transitions, value)
+
+
+@declares_keys
 @dataclass(frozen=True)
-class Markov:
-    """Transitions (from, to, rate) between named states. The system has failed in the `down` ones."""
+class Markov(Keyed):
+    """A continuous-time chain of named states.
 
-    initial: str
-    down: Sequence[str]
-    transitions: Sequence[tuple[str, str, float]]
+    >>> Markov("up", ["down"], [("up", "down", 0.001), ("down", "up", 0.1)]).states()
+    {'up': 0, 'down': 1}
+    """
+
+    initial: str = key(LABEL, "The state at time 0", unset=MISSING)
+    down: Sequence[str] = key(
+        Kind(lambda value: checks.items(value, checks.label), "list", keys.list_of(LABEL.schema)),
+        "The states in which the system has failed",
+        unset=MISSING,
+    )
+    transitions: Sequence[tuple[str, str, float]] = key(
+        Kind(_transitions, "list", keys.list_of(keys.row_of(LABEL.schema, LABEL.schema, keys.RATE_OR_ZERO.schema))),
+        "Each is `[from, to, rate]`",
+        unset=MISSING,
+    )
 
     def __post_init__(self) -> None:
-        self.__dict__.update(
-            initial=checks.at("initial", checks.label, self.initial),
-            down=checks.at("down", lambda states: checks.items(states, checks.label), self.down),
-            transitions=check_transitions(self.transitions),
-        )
+        super().__post_init__()
         states = self.states()
         if len(states) > caps.CHAIN_STATES:
             raise ModelError(f"{len(states):,} states are above the limit of {caps.CHAIN_STATES:,}", "transitions")

@@ -1,61 +1,77 @@
 """Applies defaults, and checks the keys of a model against each other."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from redopt.model import caps, checks
-from redopt.model.block import FAILURE_KEYS, GROUP_CHECKS, REPAIR_KEYS, Block, stated
+from redopt.model.block import FIGURE_KEYS, GROUP_KEYS, MAJORITY, REPAIR_KEYS, Block, stated
+from redopt.model.enums import Standby
 from redopt.model.errors import ModelError, some, unknown
-from redopt.model.laws import Chance, Exponential, Law
-from redopt.model.rules import check_block, idle_keys
-from redopt.model.structure import FaultTree, Structure
-from redopt.model.system import Choice, Option, Spec, System, is_chance
+from redopt.model.options import Clock, Layer, option_of
+from redopt.model.remarks import notes_on, warnings_on
+from redopt.model.rules import check_block
+from redopt.model.structure import FaultTree, Structure, as_diagram
+from redopt.model.system import Choice, Level, Option, Spec, System, enough_for, is_chance
+
+# A sub-diagram's unit takes these from the blocks inside it.
+_NOT_FOR_DIAGRAMS = (*FIGURE_KEYS, *REPAIR_KEYS, "duty", "test_interval", "coverage", "error_factor", "options")
 
 
 def resolve(
-    blocks: Mapping[str, Block], defaults: Mapping[str, Any], structure: Structure | None, mission_time: float | None
+    blocks: Mapping[str, Block],
+    defaults: Layer,
+    structure: Structure | None,
+    clock: Clock,
+    demand: float | Sequence[Sequence[float]] | None = None,
 ) -> System:
+    """The system that a model's checked keys describe."""
     top_names = _top_names(blocks, structure)
-    built: dict[str, Spec] = {}
-
-    def build(name: str, kept: bool, depth: int) -> Spec:
-        if depth > caps.NESTING:
-            raise ModelError(f"sub-diagrams nest deeper than the limit of {caps.NESTING} levels", f"blocks.{name}")
-        own = stated(blocks[name])
-        if kept and own.get("keep_installed") is False:
-            raise ModelError("keep_installed cannot be false inside a sub-diagram that is kept", f"blocks.{name}")
-        kept = own["keep_installed"] = kept or own.get("keep_installed", defaults.get("keep_installed", False))
-        inner = tuple(build(item, kept, depth + 1) for item in own["diagram"].block_names()) if "diagram" in own else ()
-        try:
-            built[name] = spec = _spec(name, own, defaults, inner, mission_time)
-            check_block(spec)
-        except ModelError as error:
-            raise error.under(f"blocks.{name}") from None
-        return spec
-
-    top = tuple(build(name, False, 0) for name in top_names)
-    if lost := [name for name in blocks if name not in built]:
+    builder = _Builder(blocks, defaults, clock, _levels(demand))
+    top = tuple(builder.build(name) for name in top_names)
+    if lost := [name for name in blocks if name not in builder.built]:
         raise ModelError(f"sub-diagrams contain each other in a loop: {some(lost)}", "blocks")
-    specs = {name: built[name] for name in blocks}
+    if builder.load and not builder.load_is_used:
+        raise ModelError("no block meets it: give capacity on a block that has no demand of its own", "demand")
+    specs = {name: builder.built[name] for name in blocks}
     options = [option for spec in specs.values() for option in spec.options]
-    resources = (*dict.fromkeys(resource for option in options for resource in option.uses), "units")
+    resources = dict.fromkeys(name for option in options for name in (*option.uses, *option.uses_running))
+    all_constant = all(option.constant and not option.repair for option in options if option.life)
     return System(
         specs,
         top,
         structure,
-        mission_time,
-        resources,
-        _notes(blocks, defaults, specs),
+        clock.mission_time,
+        (*resources, "units"),
+        notes_on(blocks, defaults, specs),
         repairable=any(spec.repairable for spec in top),
-        has_chances=any(map(is_chance, options)),
+        has_chances=all_constant or any(map(is_chance, options)),
+        warnings=(*builder.warnings, *warnings_on(specs)),
+        load=builder.load if len(builder.load) > 1 else (),
+        time_unit=clock.time_unit,
     )
+
+
+def _levels(demand: float | Sequence[Sequence[float]] | None) -> tuple[Level, ...]:
+    """The distinct levels of a load curve, highest first, with weights that add up to 1."""
+    if demand is None:
+        return ()
+    weights: dict[float, float] = defaultdict(float)
+    for level, weight in demand if isinstance(demand, Sequence) else [(demand, 1.0)]:
+        weights[level] += weight
+    total = math.fsum(weights.values())
+    return tuple(Level(level, weights[level] / total) for level in sorted(weights, reverse=True) if weights[level])
+
+
+def _inner_names(block: Block) -> list[str]:
+    return [] if block.diagram is None else as_diagram(block.diagram).block_names()
 
 
 def _top_names(blocks: Mapping[str, Block], structure: Structure | None) -> list[str]:
     owner: dict[str, str] = {}
     for name, block in blocks.items():
-        for inner in stated(block)["diagram"].block_names() if block.diagram else ():
+        for inner in _inner_names(block):
             if inner not in blocks:
                 raise unknown("block", inner, blocks, f"blocks.{name}.diagram")
             if owner.setdefault(inner, name) != name:
@@ -82,81 +98,107 @@ def _copied(name: str, owner: str, place: str) -> ModelError:
     )
 
 
-def _spec(
-    name: str, own: dict[str, Any], defaults: Mapping[str, Any], inner: tuple[Spec, ...], mission_time: float | None
-) -> Spec:
-    keys = {**defaults, **own}
-    group = {key: value for key, value in keys.items() if key in GROUP_CHECKS}
-    standby = group.pop("standby", "hot")
-    modes = (standby,) if isinstance(standby, str) else standby
-    required = group.get("required", 1)
-    group.setdefault("min_units", required)
-    parts = [stated(part) for part in own.get("options", ())]
-    if inner:
-        for key in (*FAILURE_KEYS, *REPAIR_KEYS, "options"):
-            if key in own:
-                raise ModelError(f"{key} cannot go with diagram: the unit's figures come from the blocks inside")
-        options: tuple[Option, ...] = (Option(name, None, None, own.get("uses", {})),)
-    elif parts:
-        options = tuple(
-            _option(part.get("name", f"option {i + 1}"), (part, own, defaults), mission_time)
-            for i, part in enumerate(parts)
+class _Builder:
+    """Settles each block's keys, those inside a sub-diagram first."""
+
+    def __init__(self, blocks: Mapping[str, Block], defaults: Layer, clock: Clock, load: tuple[Level, ...]) -> None:
+        self.blocks, self.defaults, self.clock, self.load = blocks, defaults, clock, load
+        self.built: dict[str, Spec] = {}
+        self.warnings: list[str] = []
+        self.load_is_used = False
+
+    def build(self, name: str, inside_kept: bool = False, depth: int = 0) -> Spec:
+        if depth > caps.NESTING:
+            raise ModelError(f"sub-diagrams nest deeper than the limit of {caps.NESTING} levels", f"blocks.{name}")
+        own = stated(self.blocks[name])
+        if inside_kept:
+            if own.get("keep_installed") is False:
+                raise ModelError("keep_installed cannot be false inside a sub-diagram that is kept", f"blocks.{name}")
+            own["keep_installed"] = True
+        kept = own.get("keep_installed", self.defaults.get("keep_installed", False))
+        inner = tuple(self.build(each, kept, depth + 1) for each in _inner_names(self.blocks[name]))
+        try:
+            spec = self._spec(name, own, inner)
+            check_block(spec)
+        except ModelError as error:
+            raise error.under(f"blocks.{name}") from None
+        self.built[name] = spec
+        return spec
+
+    def _spec(self, name: str, own: Layer, inner: tuple[Spec, ...]) -> Spec:
+        keys = {**self.defaults, **own}
+        group = {key: value for key, value in keys.items() if key in GROUP_KEYS}
+        standby = group.pop("standby", Standby.HOT)
+        modes = (standby,) if isinstance(standby, str) else standby
+        parts = [stated(part) for part in own.get("options", ())]
+        options = (_sub_diagram(name, own),) if inner else self._options(name, own, parts)
+        self._settle_need(group, own, options)
+        counts = _installed(own, parts, keys.get("units"), _just_enough(group, options[0]))
+        _settle_range(group, any(counts))
+        repairable = any(spec.repairable for spec in inner) or any(
+            option.repair or option.test_interval for option in options
         )
-    else:
-        options = (_option(name, (own, defaults), mission_time),)
-    if any("units" in part for part in parts):
-        if "units" in own:
-            raise ModelError("units is given both on the block and on its options")
-        counts = [part.get("units", 0) for part in parts]
-        if not any(counts) and "units" not in parts[0]:
-            counts[0] = required
-    else:
-        counts = [keys.get("units", required)] + [0] * (len(options) - 1)
-    repairable = any(spec.repairable for spec in inner) or any(option.repair for option in options)
-    return Spec(name, options, Choice(tuple(counts), modes[0]), modes, inner, repairable, own.get("diagram"), **group)
+        return Spec(name, options, Choice(counts, modes[0]), modes, inner, repairable, own.get("diagram"), **group)
+
+    def _options(self, name: str, own: Layer, parts: Sequence[Layer]) -> tuple[Option, ...]:
+        if not parts:
+            return (option_of(name, (own, self.defaults), self.clock, self.warnings),)
+        return tuple(
+            option_of(part.get("name", f"option {number}"), (part, own, self.defaults), self.clock, self.warnings)
+            for number, part in enumerate(parts, 1)
+        )
+
+    def _settle_need(self, group: dict[str, Any], own: Layer, options: Sequence[Option]) -> None:
+        """Leave in `group` the one way in which the block says what must work: a count, a majority or a demand."""
+        if "demand" not in own:
+            if "required" in own or all(option.capacity is None for option in options):
+                group.pop("demand", None)
+            if self.load and "demand" not in group and any(option.capacity for option in options):
+                if "required" in own:
+                    cause = "has capacity, so it meets the model's demand, and cannot have required too"
+                    raise ModelError(f"{cause}; leave out required, or capacity")
+                group["demand"], group["follows_load"] = self.load[0].demand, len(self.load) > 1
+                self.load_is_used = True
+        if "demand" in group:
+            group.pop("required", None)
+            for option in options:
+                if option.capacity is None:
+                    subject = f"the option {option.name!r} " if len(options) > 1 else ""
+                    raise ModelError(f"{subject}needs capacity, what one unit delivers, to meet the demand")
+        elif group.get("required") == MAJORITY:
+            group["required"], group["majority"] = 1, True
 
 
-def _option(name: str, layers: tuple[Mapping[str, Any], ...], mission_time: float | None) -> Option:
-    """An option from its own keys, then its block's, then the defaults."""
-    failure = _first(layers, FAILURE_KEYS)
-    if failure is None:
-        subject = f"the option {name!r} " if len(layers) > 2 else ""
-        raise ModelError(f"{subject}needs one of {', '.join(FAILURE_KEYS)}")
-    repair = _first(layers, REPAIR_KEYS)
-    uses: Mapping[str, Any] = {}
-    for layer in layers:
-        if "uses" in layer:
-            uses = {**layer["uses"], **uses} if uses else layer["uses"]
-    return Option(name, law_of(*failure, mission_time), repair and law_of(*repair, mission_time), uses)
+def _sub_diagram(name: str, own: Layer) -> Option:
+    for key in _NOT_FOR_DIAGRAMS:
+        if key in own:
+            raise ModelError(f"{key} cannot go with diagram: the unit's figures come from the blocks inside")
+    running = own.get("uses_running", checks.ReadOnly())
+    return Option(name, None, None, own.get("uses", {}), running, capacity=own.get("capacity"))
 
 
-def _first(layers: tuple[Mapping[str, Any], ...], keys: tuple[str, ...]) -> tuple[str, Any] | None:
-    for layer in layers:
-        for key in keys:
-            if key in layer:
-                return key, layer[key]
-    return None
+def _just_enough(group: Layer, first: Option) -> int:
+    """The units of the first option that are installed where the model does not say."""
+    if "demand" in group and first.capacity:
+        needed = enough_for(group["demand"]) / first.capacity
+        return max(math.ceil(min(needed, first.listed_units(), caps.UNITS)), 1)
+    return int(group.get("required", 1))
 
 
-def law_of(key: str, value: Any, mission_time: float | None) -> Law:
-    if key == "reliability":
-        return Chance(value, checks.complement(value), mission_time or 1.0)
-    if key == "failure_probability":
-        return Chance(checks.complement(value), value, mission_time or 1.0)
-    if key in ("life", "repair"):
-        return value
-    return Exponential(value if key.endswith("_rate") else 1 / value)
+def _installed(own: Layer, parts: Sequence[Layer], units: int | None, just_enough: int) -> tuple[int, ...]:
+    if not any("units" in part for part in parts):
+        return (just_enough if units is None else units,) + (0,) * (len(parts) - 1)
+    if "units" in own:
+        raise ModelError("units is given both on the block and on its options")
+    counts = [part.get("units", 0) for part in parts]
+    if not any(counts) and "units" not in parts[0]:
+        counts[0] = just_enough
+    return tuple(counts)
 
 
-def _notes(blocks: Mapping[str, Block], defaults: Mapping[str, Any], specs: Mapping[str, Spec]) -> tuple[str, ...]:
-    """Names the keys that change nothing: a block's own, and defaults that no block can use."""
-    own: dict[tuple[str, str], list[str]] = defaultdict(list)
-    reasons: dict[str, list[str]] = defaultdict(list)
-    for name, spec in specs.items():
-        for key, reason in idle_keys(spec).items():
-            reasons[key].append(reason)
-            if getattr(blocks[name], key) is not None:
-                own[key, reason].append(name)
-    notes = [f"{key} has no effect on {some(names)}: {reason}." for (key, reason), names in own.items()]
-    useless = [key for key in defaults if len(reasons[key]) == len(specs)]
-    return (*notes, *(f"{key} has no effect on any block: {reasons[key][0]}." for key in useless))
+def _settle_range(group: dict[str, Any], is_built: bool) -> None:
+    """Split `min_units` into whether the block may be left out, and its fewest units if it is not."""
+    required = group.get("required", 1)
+    if group.setdefault("min_units", required if is_built else 0) == 0:
+        group["min_units"] = required
+        group["optional"] = not (is_built and group.get("keep_installed"))

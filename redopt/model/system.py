@@ -1,29 +1,73 @@
-"""A model with its defaults applied: the form that analysis and solvers read."""
+"""A model with its defaults applied: the form that analysis and solvers read. Figures are in the model's units."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypedDict
 
+from redopt.model.block import Amount
+from redopt.model.checks import ReadOnly
+from redopt.model.economics import Economics
+from redopt.model.enums import Standby
+from redopt.model.errors import unknown
 from redopt.model.laws import Chance, Law
 from redopt.model.structure import Diagram, Structure
 
+NORMAL_95 = 1.6448536269514722  # the 95th percentile of the standard normal law
+# Capacities such as 0.1 + 0.7 fall short of 0.8 by rounding alone.
+_CAPACITY_ROUNDING = 1e-12
+_SURE_DIGITS = 14
+
 
 class Option(NamedTuple):
+    """One kind of unit.
+
+    Attributes:
+        life: Its law in calendar time, with `duty` already applied. None where the unit is a sub-diagram.
+        by_count: The whole block's law with 1, 2, 3... units, where `reliability` is a list.
+        long_run_only: Only its availability is known. `life` and `repair` have the right ratio on a made-up clock.
+        constant: `start_failure` is its only figure, and `life` never ends.
+    """
+
     name: str
-    life: Law | None  # None where the unit is a sub-diagram
+    life: Law | None
     repair: Law | None
-    uses: Mapping[str, Any]
+    uses: Mapping[str, Amount]
+    uses_running: Mapping[str, Amount] = ReadOnly()
+    start_failure: float = 0.0
+    duty: float = 1.0
+    capacity: float | None = None
+    test_interval: float | None = None
+    coverage: float = 0.0
+    error_factor: float = 1.0
+    by_count: tuple[Chance, ...] = ()
+    long_run_only: bool = False
+    constant: bool = False
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the logarithm of the factor on its cumulative hazard."""
+        return math.log(self.error_factor) / NORMAL_95
 
     def use_of(self, resource: str, count: int) -> float:
-        amount = self.uses.get(resource, 0.0)
-        if isinstance(amount, tuple):
-            return amount[count - 1] if count else 0.0
-        return amount * count
+        """What `count` installed units take, by `uses`."""
+        return _total(self.uses.get(resource, 0.0), count)
+
+    def running_use_of(self, resource: str, count: int) -> float:
+        """What `count` running units take besides, by `uses_running`."""
+        return _total(self.uses_running.get(resource, 0.0), count)
 
     def listed_units(self) -> float:
-        """The count up to which its lists of amounts go."""
-        return min((len(amount) for amount in self.uses.values() if isinstance(amount, tuple)), default=math.inf)
+        """The count up to which its lists go."""
+        amounts = (*self.uses.values(), *self.uses_running.values(), self.by_count)
+        return min((len(amount) for amount in amounts if isinstance(amount, tuple) and amount), default=math.inf)
+
+
+def _total(amount: Amount, count: int) -> float:
+    if isinstance(amount, tuple):
+        return amount[count - 1] if count else 0.0
+    return amount * count
 
 
 class Choice(NamedTuple):
@@ -36,9 +80,26 @@ class Choice(NamedTuple):
 Design = Mapping[str, Choice]
 
 
+class Level(NamedTuple):
+    """One level of a load curve, and the share of time that it holds."""
+
+    demand: float
+    weight: float
+
+
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """A block with every key settled."""
+    """A block with every key settled. Fields named as a key of `Block` mean what it does.
+
+    Attributes:
+        modes: The standby modes that the optimizer may choose from.
+        inner: The blocks of its sub-diagram.
+        repairable: It, or a block inside it, is repaired or tested.
+        required: 1 under `majority` or `demand`; `needed` holds for every block.
+        min_units: The fewest units if it is built. Never below `required`.
+        optional: It may also have no units at all.
+        follows_load: Its demand is the system's load curve, of which `demand` is the peak.
+    """
 
     name: str
     options: tuple[Option, ...]
@@ -61,10 +122,81 @@ class Spec:
     rated_units: int | None = None
     stops_on_failure: bool = False
     restart_time: float | None = None
+    switch_time: float | None = None
+    majority: bool = False
+    demand: float | None = None
+    follows_load: bool = False
+    optional: bool = False
+
+    @property
+    def tested(self) -> bool:
+        """Whether its failures stay hidden until a proof test. Either all options are tested, or none."""
+        return self.options[0].test_interval is not None
+
+    @property
+    def has_long_run(self) -> bool:
+        """Whether its long-run availability means something: each part is repaired, or never fails with age."""
+        if self.inner:
+            return all(spec.has_long_run for spec in self.inner)
+        return self.repairable or all(option.life and option.life.constant_rate() == 0 for option in self.options)
+
+    @property
+    def enough(self) -> float:
+        """The least sum of capacities that meets the demand."""
+        return enough_for(self.demand or 0.0)
+
+    def needed(self, counts: Sequence[int]) -> int:
+        """How many of these units must work; more than there are, if they cannot do the job.
+
+        Against a demand it is the fewest that can meet it, which for unlike sizes means the largest ones.
+        """
+        if self.majority:
+            return sum(counts) // 2 + 1
+        if self.demand is None:
+            return self.required
+        sizes = [(option.capacity or 0.0, count) for option, count in zip(self.options, counts, strict=True) if count]
+        sizes.sort(reverse=True)
+        taken, lacking = 0, self.enough
+        for capacity, count in sizes:
+            if capacity * count >= lacking:
+                return taken + min(math.ceil(lacking / capacity), count)
+            taken += count
+            lacking -= capacity * count
+        return taken + (math.ceil(lacking / sizes[0][0]) if sizes else 1)
+
+    def running(self, choice: Choice) -> tuple[int, ...]:
+        """How many of each option run at the start: all hot units, or the first that are needed."""
+        if choice.standby == Standby.HOT:
+            return choice.counts
+        counts, wanted = [], self.needed(choice.counts)
+        for count in choice.counts:
+            counts.append(min(count, wanted))
+            wanted -= counts[-1]
+        return tuple(counts)
+
+    def mixes_in(self, standby: str) -> bool:
+        """Whether the optimizer may mix options when spares wait in this way."""
+        if not self.mixing or len(self.options) == 1 or any(option.by_count for option in self.options):
+            return False
+        return standby == Standby.HOT or self.bar_to_unlike_spares() is None
+
+    def bar_to_unlike_spares(self) -> str | None:
+        """What, if anything, leaves warm or cold units of different options without a model."""
+        if any(option.life is None or option.life.constant_rate() is None for option in self.options):
+            return "a life that is not exponential"
+        if self.repairable:
+            return "repair"
+        if self.common_cause:
+            return "common_cause"
+        if self.demand is not None and len({option.capacity for option in self.options}) > 1:
+            return "capacities that differ"
+        return None
 
     def ageing(self, standby: str) -> float:
         """How fast a waiting spare ages, against a working unit."""
-        return {"hot": 1.0, "cold": 0.0, "warm": self.dormant_factor or 0.0}[standby]
+        if standby == Standby.WARM:
+            return self.dormant_factor or 0.0
+        return 1.0 if standby == Standby.HOT else 0.0
 
     def load(self) -> int:
         """The block's failure rate under load sharing, in units of the part's."""
@@ -75,7 +207,8 @@ class Spec:
         units = sum(choice.counts)
         if self.load_sharing or self.restart_time is not None or (self.crews or units) < units:
             return False
-        return units == 1 or (not self.stops_on_failure and (choice.standby == "hot" or units == self.required))
+        all_run = choice.standby == Standby.HOT or units <= self.needed(choice.counts)
+        return units == 1 or (all_run and not self.stops_on_failure)
 
     def family(self) -> Iterator["Spec"]:
         """This block and all those inside it."""
@@ -84,23 +217,60 @@ class Spec:
             yield from spec.family()
 
 
+def enough_for(demand: float) -> float:
+    return demand * (1 - _CAPACITY_ROUNDING)
+
+
 @dataclass(frozen=True, eq=False)
 class System:
+    """A model's blocks and structure.
+
+    Attributes:
+        specs: Every block by name, also those inside sub-diagrams.
+        top: The blocks that the structure joins.
+        structure: None where they are in series.
+        resources: The names of all resources; `units` is last.
+        has_chances: Some part has a bare probability, or no part has a figure in time.
+        load: The load curve, highest level first, with weights that add up to 1. Empty for a single demand.
+        cache: Compiled forms of the structure, kept by the layers above.
+    """
+
     specs: Mapping[str, Spec]
     top: tuple[Spec, ...]
-    structure: Structure | None  # None: the top blocks are in series
+    structure: Structure | None
     mission_time: float | None
     resources: tuple[str, ...]
     notes: tuple[str, ...]
     repairable: bool
     has_chances: bool
-    # Compiled forms of the structure, kept by the layers above.
-    cache: dict[Any, Any] = field(default_factory=dict, repr=False)
+    cache: dict[object, Any] = field(default_factory=dict, repr=False)
+    warnings: tuple[str, ...] = ()
+    load: tuple[Level, ...] = ()
+    economics: Economics | None = None
+    resource_units: Mapping[str, str] = field(default_factory=dict)
+    time_unit: str | None = None
 
     @property
     def timeless(self) -> bool:
         """Bare probabilities with no mission time: P is known, but nothing that is measured in time."""
         return self.has_chances and self.mission_time is None
+
+    @cached_property
+    def long_run_only(self) -> bool:
+        """Some part has an availability and no times, so the system has no figure in time."""
+        return any(option.long_run_only for option in self.options())
+
+    @cached_property
+    def tested(self) -> bool:
+        return any(spec.tested for spec in self.specs.values())
+
+    @cached_property
+    def uncertain(self) -> bool:
+        return any(option.error_factor > 1 for option in self.options())
+
+    def options(self) -> Iterator[Option]:
+        for spec in self.specs.values():
+            yield from spec.options
 
     def horizon(self, time: float | None = None) -> float | None:
         """The time at which P is wanted. A timeless model's probabilities hold at a nominal 1."""
@@ -111,23 +281,67 @@ class System:
     def installed(self) -> dict[str, Choice]:
         return {name: spec.installed for name, spec in self.specs.items()}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "cache": {}}
+    def at_level(self, demand: float) -> "System":
+        """The system under one steady demand, in place of its load curve."""
+
+        def under_demand(spec: Spec) -> Spec:
+            if spec.inner:
+                spec = replace(spec, inner=tuple(map(under_demand, spec.inner)))
+            return replace(spec, demand=demand, follows_load=False) if spec.follows_load else spec
+
+        return replace(self.with_top([under_demand(spec) for spec in self.top]), load=())
+
+    def with_top(self, top: Sequence[Spec]) -> "System":
+        """The same system of other blocks. Those that keep their names keep their order."""
+        members = {member.name: member for spec in top for member in spec.family()}
+        specs = {name: members[name] for name in self.specs if name in members} | members
+        return replace(self, top=tuple(top), specs=specs)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "cache": {}}
 
 
 def is_chance(option: Option) -> bool:
     return type(option.life) is Chance
 
 
-def used_by(spec: Spec, design: Design, resource: str) -> float:
-    """How much of a resource a block's design takes, with everything inside it."""
-    counts = design[spec.name].counts
-    if resource == "units":
-        own = 0.0 if spec.inner else float(sum(counts))
-    else:
-        own = sum([option.use_of(resource, n) for option, n in zip(spec.options, counts, strict=True) if n])
-    if spec.inner:
-        own += counts[0] * math.fsum(used_by(inner, design, resource) for inner in spec.inner)
+def find_resource(resources: Sequence[str], name: str) -> str | None:
+    """The model's spelling of a resource that is named in any letter case."""
+    if name in resources:
+        return name
+    alike = [each for each in resources if each.casefold() == name.strip().casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def resource_named(system: System, name: str, place: str = "") -> str:
+    found = find_resource(system.resources, name) if isinstance(name, str) else None
+    if found is None:
+        raise unknown("resource", name, system.resources, place)
+    return found
+
+
+def used_by(spec: Spec, design: Design, resource: str, runs: bool = True) -> float:
+    """How much of a resource a block's design takes, with everything inside it.
+
+    `runs` is false inside a copy of a sub-diagram that waits as a spare: nothing there runs.
+    """
+    choice = design[spec.name]
+    counts = choice.counts
+    own = 0.0
+    if resource != "units":
+        for index, option in enumerate(spec.options):
+            if counts[index]:
+                own += option.use_of(resource, counts[index])
+                if runs and option.uses_running:
+                    own += option.running_use_of(resource, spec.running(choice)[index])
+    elif not spec.inner:
+        own = float(sum(counts))
+    if not spec.inner:
+        return own
+    running = spec.running(choice)[0] if runs else 0
+    for copies, copy_runs in ((running, True), (counts[0] - running, False)):
+        if copies:
+            own += copies * math.fsum(used_by(inner, design, resource, copy_runs) for inner in spec.inner)
     return own
 
 
@@ -138,15 +352,28 @@ def resources_used(system: System, design: Design, kept: Design | None = None) -
         total = math.fsum([used_by(spec, design, resource) for spec in system.top])
         paid = math.fsum(used_by(spec, kept, resource) for spec in system.top if spec.keep_installed) if kept else 0.0
         # Rounding to the sum's last sure digit gives what decimal arithmetic would.
-        totals[resource] = round(total - paid, 14 - math.ceil(math.log10(total))) if total else 0.0
+        largest = max(total, paid)
+        totals[resource] = round(total - paid, _SURE_DIGITS - math.ceil(math.log10(largest))) if largest else 0.0
     totals["units"] = round(totals["units"])
     return totals
 
 
-def design_to_dict(system: System, design: Design) -> dict[str, Any]:
+class BlockDesign(TypedDict):
+    """One block of a design.
+
+    Attributes:
+        units: The count of each option that is used. Empty for a block that is left out.
+        standby: How its spares wait.
+    """
+
+    units: dict[str, int]
+    standby: Standby
+
+
+def design_to_dict(system: System, design: Design) -> dict[str, BlockDesign]:
     return {name: choice_to_dict(spec, design[name]) for name, spec in system.specs.items()}
 
 
-def choice_to_dict(spec: Spec, choice: Choice) -> dict[str, Any]:
+def choice_to_dict(spec: Spec, choice: Choice) -> BlockDesign:
     units = {option.name: count for option, count in zip(spec.options, choice.counts, strict=True) if count}
-    return {"units": units, "standby": choice.standby}
+    return {"units": units, "standby": Standby(choice.standby)}

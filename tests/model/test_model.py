@@ -18,7 +18,6 @@ from tests.support import close, one_block
         ({"mtbf": 1, "failure_rate": 1}, "only one of"),
         ({"mtbf": 1, "standby": "warm"}, "dormant_factor"),
         ({"mtbf": 1, "standby": "clod"}, "did you mean 'cold'"),
-        ({"mtbf": 1, "mttr": 1, "common_cause": 0.1}, "common_cause together with repair"),
         ({"mtbf": 1, "units": 10**6}, "above the limit"),
         ({"mtbf": 1, "uses": {"cost": [3, 2]}}, "must not fall"),
         ({"life": {"law": "weibull", "shape": 2}}, "needs 'scale'"),

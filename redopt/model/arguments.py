@@ -1,0 +1,63 @@
+"""The arguments that commands share, brought to the model's unit of time and its spelling of resources."""
+
+from collections.abc import Mapping, Sequence
+
+from redopt.model import checks
+from redopt.model.goal import TOTAL_COST, Goal, checked_target, measure_of_target
+from redopt.model.system import find_resource
+from redopt.model.units import Timed, in_unit
+
+_CHANCES = ("max_failure", "gap", "level", "confidence", "precision", "dormant_factor")
+_WORDS = ("measure", "method", "standby")
+_RESOURCES = ("minimize", "per", "over")
+
+
+def plain_arguments(
+    given: Mapping[str, object], goal: Goal, resources: Sequence[str], time_unit: str | None
+) -> dict[str, object]:
+    """The new value of each argument that has one. What is no text is left for the command to check."""
+    plain: dict[str, object] = {}
+    for name, value in given.items():
+        if name in _RESOURCES:
+            plain[name] = _respelt(value, resources)
+        elif name == "limits" and isinstance(value, Mapping):
+            plain[name] = {_respelt(resource, resources): limit for resource, limit in value.items()}
+        elif not isinstance(value, str):
+            continue
+        elif name in _WORDS:
+            plain[name] = value.strip().lower()
+        elif name in _CHANCES:
+            plain[name] = checks.at(name, checks.probability, value)
+        elif name == "time":
+            plain[name] = checks.at(name, lambda text: in_unit(checks.time(text), time_unit), value)
+        elif name == "time_limit":
+            plain[name] = checks.at(name, lambda text: in_unit(checks.time_or_never(text), "s"), value)
+    if isinstance(target := given.get("target"), str):
+        plain["target"] = checks.at("target", lambda text: in_unit(checked_target(text), time_unit), target)
+        asked = str(plain["measure"]) if "measure" in plain else None
+        if has_unit(target, checked_target):
+            plain["measure"] = measure_of_target(target, asked)
+        else:
+            measure_of_target(target, asked or goal.measure)
+    return plain
+
+
+def has_unit(value: object, check: checks.Check = checks.time) -> bool:
+    return isinstance(check(value), Timed)
+
+
+def _respelt(value: object, resources: Sequence[str]) -> object:
+    if isinstance(value, (list, tuple)):
+        return [_respelt(name, resources) for name in value]
+    if isinstance(value, str):
+        return find_resource((*resources, TOTAL_COST), value) or value
+    return value
+
+
+def bare_time_warning(time: float, time_unit: str | None, table_units: Sequence[str]) -> str:
+    unit = time_unit or "h"
+    other = next((each for each in table_units if each != unit), unit)
+    return (
+        f"The time {time:g} was read as {time:g} {unit}, but the table has several units of time "
+        f'({", ".join(table_units)}). Say which is meant, as in "{time:g} {other}" or "{time:g} {unit}".'
+    )
