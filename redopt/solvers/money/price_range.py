@@ -1,0 +1,70 @@
+"""The prices of failure over which a design keeps the least total cost.
+
+A design's total is a straight line in the price. Each end of the range is where the line of the nearest known rival
+crosses it. If the search finds no better design at that price, the end is exact; else that design is a nearer rival.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from redopt.model.errors import ModelError
+from redopt.solvers.money.total_cost import SAME_TOTAL, Candidate, TotalCostSearch
+
+# A design must lower the risk by this share to count as more reliable. One that gains less is never worth a real price.
+_LEAST_GAIN = 1e-9
+# A first rival is sought at a price so many times as high, or as low.
+_FIRST_STRIDE = 3.0
+
+
+class End(NamedTuple):
+    """A price in ticks. If it is not `proven`, the true end is nearer."""
+
+    price: float
+    proven: bool
+
+
+def lowest_price(totals: TotalCostSearch, best: Candidate, price: float) -> End:
+    def nearest() -> float:
+        cheaper = (each for each in totals.candidates if each.money < best.money and each.failure > best.failure)
+        return min(price, max((_crossing(best, each) for each in cheaper), default=0.0))
+
+    if not nearest():
+        totals.minimize(price / _FIRST_STRIDE, persist=False)
+    return _settled(totals, best, nearest)
+
+
+def highest_price(totals: TotalCostSearch, best: Candidate, price: float) -> End:
+    better_risk = best.risk * (1 - _LEAST_GAIN)
+
+    def nearest() -> float:
+        safer = (each for each in totals.candidates if each.risk <= better_risk and each.failure < best.failure)
+        return max(price, min((_crossing(best, each) for each in safer), default=math.inf))
+
+    if not best.risk:
+        return End(math.inf, True)
+    try:
+        if nearest() == math.inf:
+            totals.minimize(price * _FIRST_STRIDE, persist=False)
+        if nearest() == math.inf:
+            question = totals.question._replace(max_risk=better_risk)
+            outcome = totals.search.solve(question, totals.clock.allowing(totals.work))
+            totals.offer(outcome.rows)
+            if nearest() == math.inf:
+                return End(math.inf, outcome.proven and outcome.rows is None)
+        return _settled(totals, best, nearest)
+    except ModelError:
+        # The more reliable designs are too many, or too large, to be listed.
+        return End(nearest(), False)
+
+
+def _settled(totals: TotalCostSearch, best: Candidate, nearest: Callable[[], float]) -> End:
+    while True:
+        price = nearest()
+        proven = totals.minimize(price, persist=False)
+        if nearest() == price or totals.bound(price) >= best.total(price) * (1 - SAME_TOTAL):
+            return End(price, proven)
+
+
+def _crossing(first: Candidate, second: Candidate) -> float:
+    return (second.money - first.money) / (first.failure - second.failure)

@@ -1,0 +1,181 @@
+"""The design of least money + price x Q, on any structure.
+
+It lies on the front of money against Q, but that front need not be listed. Each answer of the ordinary search raises a
+floor under it. The next question goes to where the floor still allows the lowest total, until no place allows less than
+the best design found.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from redopt.model.arrays import Indices
+from redopt.model.system import Design
+from redopt.runtime import progress
+from redopt.runtime.clock import Clock
+from redopt.solvers.methods.steps import Steps
+from redopt.solvers.money.floor import Corner, Floor
+from redopt.solvers.problem import TIE, SearchOutcome, SearchQuestion
+from redopt.solvers.search import DeepeningSearch
+from redopt.solvers.series import dp
+from redopt.solvers.series.knapsack import knapsack_of
+from redopt.solvers.tables.space import DesignSpace
+
+SAME_TOTAL = 1e-11  # totals that differ by less than this share are equal
+_MOST_SLOPES = 60
+# Off a series, a budget far from the best needs no proof of its own optimum. So questions start with a small allowance
+# of work, which grows whenever it is not enough.
+_FIRST_WORK = 3e7
+_WORK_GROWTH = 6
+_UNLIMITED_FROM = 1e12
+_TOP_SAMPLES = 256
+
+
+class Candidate(NamedTuple):
+    """A design that meets the limits and the target. `money` is in ticks."""
+
+    design: Design
+    money: float
+    risk: float
+
+    @property
+    def failure(self) -> float:
+        return -math.expm1(-self.risk)
+
+    def total(self, price: float) -> float:
+        return self.money + price * self.failure
+
+
+class TotalCostSearch:
+    """Finds the best design for any price of failure. What is learnt at one price serves all the others.
+
+    Prices and totals are in ticks of the resource that the problem's question minimizes.
+    """
+
+    def __init__(self, search: DeepeningSearch) -> None:
+        self.search, self.question, self.clock = search, search.problem.question._replace(gap=0.0), search.clock
+        assert self.question.minimize is not None
+        self._money = self.question.minimize
+        self.candidates: list[Candidate] = []
+        self.floor = Floor(0.0, self.question.max_risk)
+        self.work = math.inf if search.space.additive else _FIRST_WORK
+        self._slopes_left = _MOST_SLOPES if search.space.additive and search.method.name == "dp" else 0
+
+    def start(self, price: float) -> None:
+        """Find a first design, or prove that there is none."""
+        space = self.search.space
+        if space.cannot_fit(self.question.limits):
+            self.floor.least_money = math.inf
+            return
+        self.floor.least_money = float(space.least_use[self._money].sum())
+        self._raise_by_slope(price)
+        while not self.candidates and self.floor.least_money < math.inf:
+            outcome = self.search.solve(self.question, self.clock.allowing(self.work))
+            found = self.offer(outcome.rows)
+            least = outcome.bound or 0.0
+            if outcome.proven:
+                least = math.inf if found is None else found.money
+            self.floor.least_money = max(self.floor.least_money, float(np.ceil(least)))
+            if outcome.proven or found or not self._work_harder():
+                return
+
+    def best(self, price: float) -> Candidate | None:
+        """Of two designs of equal total cost, the more reliable."""
+        return min(self.candidates, key=lambda each: (each.total(price), each.risk), default=None)
+
+    def bound(self, price: float) -> float:
+        """No design has a lower total."""
+        return math.inf if self.floor.least_money == math.inf else self.floor.lowest(price).total
+
+    def minimize(self, price: float, gap: float = 0.0, persist: bool = True) -> bool:
+        """Search until the best design is proven, or within `gap`, and say whether it is proven.
+
+        Unless it is to `persist`, it gives up at the first question that today's allowance of work does not settle.
+        """
+        if not self.candidates:
+            return self.floor.least_money == math.inf
+        halve = True
+        while True:
+            corner, total = self.floor.lowest(price), self._best_total(price)
+            if corner.total >= total * (1 - SAME_TOTAL):
+                return True
+            if corner.total >= total * (1 - gap) or self.clock.is_out():
+                return False
+            progress.say(f"Weighing cost against failure: {len(self.candidates):,} designs")
+            if self._raise_by_slope(price * math.exp(-corner.risk)):
+                continue
+            settled = self._raise_by_step(self._budget(corner, price, halve))
+            halve = self._best_total(price) < total
+            if not settled and not halve and not (persist and self._work_harder()):
+                return False
+
+    def offer(self, rows: Indices | None) -> Candidate | None:
+        """Keep a design, if it meets the target."""
+        if rows is None:
+            return None
+        space = self.search.space
+        found = Candidate(self.search.design(rows), float(space.used(rows)[self._money]), space.risk(rows))
+        if found.risk > self.question.max_risk:
+            return None
+        if found not in self.candidates:
+            self.candidates.append(found)
+        return found
+
+    def _best_total(self, price: float) -> float:
+        return min((each.total(price) for each in self.candidates), default=math.inf)
+
+    def _work_harder(self) -> bool:
+        if self.work == math.inf or self.clock.is_out():
+            return False
+        self.work = self.work * _WORK_GROWTH if self.work < _UNLIMITED_FROM else math.inf
+        return True
+
+    def _raise_by_slope(self, weight: float) -> bool:
+        """In series, the least money + weight x risk is one knapsack. The weight is the total's slope at the corner."""
+        if not self._slopes_left or not weight > 0 or self.floor.has_slope(weight):
+            return False
+        self._slopes_left -= 1
+
+        def weighted(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
+            knapsack = replace(knapsack_of(space, question), cost=space.use[self._money] + weight * space.row_risk)
+            outcome = dp.solve(knapsack, clock, steps)
+            rows = None if outcome.rows is None else outcome.rows - space.starts
+            return SearchOutcome(rows, outcome.bound or 0.0, outcome.proven)
+
+        outcome = self.search.solve(self.question.at_cost(math.inf), engine=weighted)
+        self.offer(outcome.rows)
+        if outcome.proven and outcome.rows is None:
+            self.floor.least_money = math.inf
+        elif outcome.bound:
+            self.floor.add_slope(weight, outcome.bound * (1 - 2 * TIE))
+        if not outcome.proven:
+            self._slopes_left = 0
+        return True
+
+    def _raise_by_step(self, budget: float) -> bool:
+        """Find the least risk within a budget, and say whether it is proven."""
+        outcome = self.search.solve(self.question.at_cost(budget), self.clock.allowing(self.work))
+        self.offer(outcome.rows)
+        if not outcome.proven:
+            self.floor.add_step(budget, outcome.bound or 0.0)
+        else:
+            self.floor.add_step(budget, math.inf if outcome.rows is None else self.search.space.risk(outcome.rows))
+        return outcome.proven
+
+    def _budget(self, corner: Corner, price: float, halve: bool) -> float:
+        """Where to ask next. Any budget from the corner up to the next known design settles it or finds a new design.
+
+        The top of the range that is still open rules out the most. But while better designs keep turning up, its middle
+        gets to the best one sooner. Budgets at most double, so that tables are never listed far beyond the best design.
+        """
+        total, use = self._best_total(price), self.search.space.use[self._money]
+        dearer = min((each.money for each in self.candidates if each.money > corner.money), default=math.inf)
+        doubled = 2 * corner.money + float(use.min(initial=math.inf, where=use > 0))
+        top = max(corner.money, float(np.floor(min(np.nextafter(dearer, 0), total, doubled))))
+        amounts = np.ceil(np.linspace(corner.money, top, _TOP_SAMPLES))
+        is_closed = self.floor.total_at(amounts, price) >= total
+        if is_closed.any():
+            top = float(amounts[is_closed.argmax()])
+        return (corner.money + top) // 2 if halve and top < doubled else top
