@@ -1,0 +1,105 @@
+"""Signs that a table may mean something else than it was read as."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from redopt.formats.tables.cell import as_text
+from redopt.formats.tables.column import Column, having
+from redopt.formats.tables.grid import Grid
+from redopt.formats.tables.header_units import plain
+from redopt.formats.tables.meanings import is_row_number
+from redopt.formats.tables.reading import Reading
+from redopt.formats.tables.vocabulary import Role
+from redopt.model.errors import some
+
+# A mark between two digits is part of the number, and + tells names apart as a letter does.
+_STRAY_MARKS = re.compile(r"(?<!\d)[^\w+]+|[^\w+]+(?!\d)|_")
+_CYRILLIC_TWINS = str.maketrans("авекмнорстухі", "abekmhopctyxi")
+# What a remark's header or one of its cells may say, and what the reading then lacks.
+_TELLING_REMARKS = (
+    (
+        re.compile(r"redundan|parallel|standby|back-?up|voting|резерв"),
+        re.compile(
+            r"(in )?parallel|(hot |cold |warm )?(stand-?by|spare)|redundant|duty ?/ ?stand-?by|\doo\d|n ?\+ ?\d"
+        ),
+        "seems to speak of redundancy. Say that with columns `units` and `required`, or `Voting`",
+    ),
+    (
+        re.compile(r"^(dn[pfi]|fitted|populated?)$"),
+        re.compile(r"dn[pfi]|do not (fit|place|populate|install)|not (fitted|populated|installed)|candidate|planned"),
+        "seems to mark parts that are not installed. Delete their rows, or give them 0 units",
+    ),
+    (
+        re.compile(r"^(direct(ed|ion)|one[ -]way)$"),
+        re.compile(r"one[ -]way|unidirectional"),
+        "seems to give links a direction. They were read as working both ways; a model file can set `directed`",
+    ),
+)
+_DENIALS = {"no", "n", "none", "false", "0", "both", "нет", "ні"}
+
+
+def warn_of_twins(names: Iterable[str], kind: str, reading: Reading) -> None:
+    seen: dict[str, str] = {}
+    twins = []
+    for name in names:
+        text = name.casefold()
+        if not text.isascii():
+            text = unicodedata.normalize("NFKC", text).translate(_CYRILLIC_TWINS)
+        other = seen.setdefault(_STRAY_MARKS.sub("", text) or name, name)
+        if other != name:
+            twins.append(f"{other!r} and {name!r}")
+    if twins:
+        reading.warnings.append(
+            f"Some names are nearly the same, and were read as different {kind}s: {some(twins)}. "
+            f"If they are one {kind}, spell them alike."
+        )
+
+
+def warn_of_looks(grid: Grid, columns: list[Column], reading: Reading) -> None:
+    looks = grid.looks
+    read = [column for column in columns if column.meaning != Role.REMARK]
+    if hidden := [str(row.number) for row in grid.rows if row.number in looks.hidden_rows]:
+        reading.warnings.append(
+            f"Hidden rows were read like the others: {some(hidden, 10)}. Delete those that do not belong."
+        )
+    if looks.struck_cells:
+        numbers = [row.number for row in grid.rows]
+        struck = [str(number) for number in numbers if any((number, each.index) in looks.struck_cells for each in read)]
+        if struck:
+            reading.warnings.append(
+                f"Rows with struck-out cells were read like the others: {some(struck, 10)}. "
+                "Delete those that do not belong."
+            )
+    for column in read:
+        if not column.chosen and any(column.index in span for span in looks.hidden_columns):
+            reading.warnings.append(
+                f"The hidden column {column.title!r} was read as {column.meaning}. "
+                f'To leave it out, say --column "{column.title}=remark".'
+            )
+
+
+def warn_of_remarks(columns: list[Column], reading: Reading) -> None:
+    for column in having(columns, Role.REMARK):
+        if not column.chosen and (doubt := _doubt_about(column, columns)):
+            reading.warnings.append(
+                f"{column.title!r} was read as a remark, but {doubt}. "
+                f'If it is only a remark, say --column "{column.title}=remark".'
+            )
+
+
+def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
+    name = plain(remark.head.name)
+    words = {as_text(cell).lower() for cell in remark.cells}
+    has_counts = bool(having(columns, Role.VOTING, "required", "demand"))
+    is_network = bool(having(columns, Role.FROM))
+    applies = (not has_counts, not having(columns, "min_units", "units"), is_network)
+    for (header, cell, doubt), may_matter in zip(_TELLING_REMARKS, applies, strict=True):
+        if may_matter and ((header.search(name) and words - _DENIALS) or any(map(cell.fullmatch, words))):
+            return doubt
+    if name in ("level", "lvl", "bom level") and len(words) > 1:
+        return "seems to nest parts in assemblies. Every row was counted once, as it stands: keep the lowest rows alone"
+    is_count = name == "n" and remark.is_numeric() and not having(columns, "units", Role.PARTS_COUNT)
+    if is_count and not is_row_number(remark) and words != {"1"}:
+        return f'may count the parts: then say --column "{remark.title}=parts_count", or units'
+    return None
