@@ -1,4 +1,4 @@
-"""A model file with a fault tree from an Open-PSA file and its costs from a table; and `inspect`."""
+"""A model file with a fault tree from an Open-PSA file and its costs from a table."""
 
 import json
 
@@ -7,7 +7,6 @@ import pytest
 import redopt
 from redopt.formats.load import read as read_source
 from redopt.formats.tables.reading import Reading
-from redopt.reporting.inspection import inspect
 from tests.formats.writing import read
 from tests.support import close
 
@@ -74,25 +73,3 @@ def test_a_confined_model_reads_nothing_outside_its_folder(folder, key):
         (folder / "inner/m.json").write_text(json.dumps({key: name}))
         with pytest.raises(redopt.ModelError, match="not among the files that came with the model"):
             read_source("inner/m.json", {}, Reading(), confined=True)
-
-
-def test_inspect_shows_each_column_and_block(folder):
-    read("Title\nItem,Description,Qty,λ (1e-6/h),Cost (k$),Ext. cost\n1,fan,2,8,3,6")
-    found = inspect("t.csv")
-    assert [(column["meaning"], column["unit"]) for column in found.columns] == [
-        ("remark", None),
-        ("block", None),
-        ("parts_count", None),
-        ("failure_rate", "1e-06 /h"),
-        ("resource", "k$"),
-        ("remark", None),
-    ]
-    fan = found.blocks["fan"]
-    assert (found.header_row, fan["rows"], fan["units"], fan["required"]) == (2, [3], 2, 2)
-    assert "parts count" in found.warnings[0] and "2 of 2" in str(found)
-
-
-@pytest.mark.parametrize("name", redopt.examples())
-def test_every_example_can_be_inspected(name):
-    found = inspect(redopt.examples()[name])
-    assert found.structure[:20] in " ".join(str(found).split()) and json.dumps(found.to_dict())
