@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import redopt
 from redopt.model import caps
-from tests.support import close, enumerated_failure, random_grid, random_structure, randoms, states
+from tests.support import close, enumerated_failure, random_structure, randoms, states
 
 
 def random_model(rng, kinds):
@@ -74,14 +74,9 @@ def test_the_sum_of_a_k_out_of_n_block_and_long_lists():
     assert result.polynomial["unreliability"] == close(redopt.analyze(vote).unreliability)
 
 
-def test_a_structure_past_a_limit_stops_with_a_message(monkeypatch):
+def test_a_structure_past_the_limit_stops_with_a_message(monkeypatch):
     monkeypatch.setattr(caps, "DIAGRAM_NODES", 1 << 14)
-    monkeypatch.setattr(caps, "NETWORK_STATES", 100)
     rng, names = random.Random(1), [f"b{i}" for i in range(90)]
     tangle = {"cuts": [rng.sample(names, 3) for _ in range(300)] + [names]}
-    for mapping in (
-        {"structure": tangle, "blocks": {name: {"reliability": 0.9} for name in names}},
-        random_grid(rng, 6, 6),
-    ):
-        with pytest.raises(redopt.ModelError, match="the limit of"):
-            redopt.analyze(redopt.load(mapping))
+    with pytest.raises(redopt.ModelError, match="the limit of 16,384 nodes"):
+        redopt.analyze(redopt.load({"structure": tangle, "blocks": {name: {"reliability": 0.9} for name in names}}))

@@ -1,32 +1,44 @@
-"""Builds the binary decision diagram of a piece of logic, within the node limit."""
+"""Binary decision diagrams, and the builder that makes one from a list of if-then-else operations."""
 
-from collections.abc import Container
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from redopt.analysis.structure import bdd_kernel as kernel
-from redopt.analysis.structure.bdd_kernel import DONE, FULL, NEXT_OPERATION, STEPS, USED
-from redopt.analysis.structure.logic import FALSE, TRUE, Logic
-from redopt.analysis.structure.orders import orders
+from redopt.analysis.structure.bdd_kernel import FALSE, HIGH, LEVEL, LOW, NEXT_OPERATION, STEPS, TRUE, USED, Refs
 from redopt.model import caps
+from redopt.model.arrays import Indices
 from redopt.model.errors import ModelError
-from redopt.runtime import progress
+from redopt.runtime.clock import check_running
 
-_FIRST_STEPS = 20_000
-_OPEN_RACE_STEPS = 1_000_000
-_STEPS_PER_NODE = 3
 _CACHE_ROWS = 1 << 22
+# A table of this size or more is dear: it starts tight, and grows in smaller leaps.
+_LARGE_TABLE = 1 << 20
+# Past this share of live nodes, a table at the limit would spend its time collecting garbage.
+_FULLEST = 0.8
+# The steps between two looks at the clock.
+_SLICE = 1 << 19
 
 
 class Bdd(NamedTuple):
-    """Row i tests `variables[level[i]]`, and leads to earlier rows. References are as in Logic."""
+    """A diagram. Row i tests `variables[level[i]]`, and leads to earlier rows; row 0 is the constant.
+
+    A reference is 2 x row, plus 1 for the negation; so 0 is false and 1 is true. The diagram of a coherent
+    structure negates nothing but the constant.
+
+    Attributes:
+        variables: What each level tests, from the top down: nodes of the logic, true when they have failed.
+        level: Each row's level.
+        low: The reference to follow when the variable is false.
+        high: The reference to follow when it is true.
+        root: The reference to start from.
+    """
 
     variables: list[int]
-    level: Any
-    low: Any
-    high: Any
+    level: Refs
+    low: Refs
+    high: Refs
     root: int
 
 
@@ -37,113 +49,106 @@ def too_large() -> ModelError:
     return ModelError(cause, "structure")
 
 
-def build(logic: Logic, root: int, leaves: Container[int], negated: Container[int] = ()) -> Bdd:
-    """The diagram of a reference over blocks and `leaves`. For a leaf in `negated`, the variable is its negation."""
-    rivals = []
-    for order in orders(logic, root >> 1, leaves):
-        rivals.append(builder := _Builder(logic, root, order, negated))
-        if builder.advance(_FIRST_STEPS):
-            return builder.result()
-    # The orders race: those that have come least far drop out as the stakes rise.
-    steps = _FIRST_STEPS
-    while steps < _STEPS_PER_NODE * caps.DIAGRAM_NODES:
-        steps = min(2 * steps, steps + 20_000_000)
-        rivals.sort(key=lambda builder: -builder.state[NEXT_OPERATION])
-        if steps > _OPEN_RACE_STEPS:
-            del rivals[max(1, len(rivals) - 1) :]
-        for builder in rivals:
-            if builder.advance(steps):
-                return builder.result()
-        progress.say(f"Building the decision diagram: {int(rivals[0].state[USED]):,} nodes")
-    raise too_large()
+def constant(value: int) -> Bdd:
+    return Bdd([], np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int32), value)
 
 
-class _Builder:
-    def __init__(self, logic: Logic, root: int, order: list[int], negated: Container[int]) -> None:
-        self.order = order
-        operations, self.root = _operations(logic, root, order, negated)
-        self.operations = np.fromiter(chain.from_iterable(operations), np.int64).reshape(-1, 3)
-        count = len(order) + 1
-        self.results = np.zeros(count + len(operations), np.int64)
-        self.results[:count] = 2 * np.arange(count)
-        self.state = np.array([count, 0, 0], np.int64)
-        self.stack = np.zeros((count + 1, 7), np.int64)
-        self.nodes = np.zeros((count, 4), np.int32)
-        self.nodes[:, 0], self.nodes[1:, 2] = np.roll(np.arange(count), 1), TRUE
-        self._resize(1 << (8 * len(self.results)).bit_length())
+def single(variable: int, negated: bool = False) -> Bdd:
+    """The diagram that is true when one variable is, or when it is not."""
+    level, low, high = np.array([[1, 0], [FALSE, FALSE], [FALSE, TRUE]], np.int32)
+    return Bdd([variable], level, low, high, 3 if negated else 2)
 
-    def _resize(self, rows: int) -> None:
-        used = int(self.state[USED])
-        if rows != len(self.nodes):
-            old, self.nodes = self.nodes, np.zeros((rows, 4), np.int32)
-            self.nodes[:used] = old[:used]
-        self.buckets = np.zeros(rows, np.int32)
-        self.cache = np.zeros((min(rows, _CACHE_ROWS), 4), np.int32)
-        kernel.rehash.run(used, self.nodes, used, self.buckets)
+
+def reached(variables: list[int], nodes: Refs, root: int) -> Bdd:
+    """The diagram of the rows of a table of nodes that `root` leads to. The table is overwritten."""
+    roots = np.array([root], np.int64)
+    kept = kernel.compact.run(len(nodes), nodes, len(nodes), roots)
+    return Bdd(
+        variables, nodes[:kept, LEVEL].copy(), nodes[:kept, LOW].copy(), nodes[:kept, HIGH].copy(), int(roots[0])
+    )
+
+
+class Builder:
+    """Carries out operations, a few steps at a time, so that several builders can race.
+
+    Args:
+        variables: The variables, from the top of the diagram down.
+        operations: Rows (if, then, else) of references to values. Value 0 is the constant, the variables follow,
+            and after them comes the result of each operation.
+        root: The reference to the value that is wanted.
+    """
+
+    def __init__(self, variables: Sequence[int], operations: Indices, root: int) -> None:
+        self._variables, self._operations, self._root = list(variables), operations, root
+        count = len(variables) + 1
+        self._results = np.zeros(count + len(operations), np.int64)
+        self._results[:count] = 2 * np.arange(count)
+        self._counters = np.array([count, 0, 0, 0], np.int64)
+        self._stack = np.zeros((count + 1, kernel.STACK_COLUMNS), np.int64)
+        # The constant lies below all levels; then comes one node for each variable.
+        self._nodes: Refs = np.zeros((count, 4), np.int32)
+        self._nodes[0, LEVEL] = count - 1
+        self._nodes[1:, LEVEL] = np.arange(count - 1)
+        self._nodes[1:, HIGH] = TRUE
+        values = len(self._results)
+        self._resize(1 << max(min(8 * values, _LARGE_TABLE), values).bit_length())
+
+    @property
+    def steps(self) -> int:
+        return int(self._counters[STEPS])
+
+    @property
+    def operations_done(self) -> int:
+        return int(self._counters[NEXT_OPERATION])
+
+    @property
+    def node_count(self) -> int:
+        return int(self._counters[USED])
 
     def advance(self, steps: int) -> bool:
         """Work until `steps` have been taken in all, and say whether the diagram is complete."""
-        while self.state[STEPS] <= steps:
-            slice_ = 2 * len(self.operations) + 50
-            plain = kernel.apply.interprets(slice_)
-            stop = min(steps, int(self.state[STEPS]) + slice_) if plain else steps
-            arguments = (self.nodes, self.buckets, self.cache, self.stack, self.state, self.operations, self.results)
-            outcome = (kernel.apply.plain if plain else kernel.apply)(*arguments, stop)
-            if outcome == DONE:
+        likely_steps = 2 * len(self._operations) + 50
+        while self.steps <= steps:
+            check_running()
+            if kernel.apply.interprets(likely_steps):
+                apply, stop = kernel.apply.plain, self.steps + likely_steps
+            else:
+                apply, stop = kernel.apply, self.steps + _SLICE
+            tables = (self._nodes, self._buckets, self._cache, self._stack, self._counters)
+            outcome = apply(*tables, self._operations, self._results, min(stop, steps))
+            if outcome == kernel.DONE:
                 return True
-            if outcome == FULL:
+            if outcome == kernel.FULL:
                 self._make_room()
         return False
 
-    def _make_room(self) -> None:
-        rows = len(self.nodes)
-        needed = np.zeros(len(self.results), bool)
-        needed[self.operations[self.state[NEXT_OPERATION] :] >> 1] = needed[self.root >> 1] = True
-        self.results[~needed] = FALSE
-        self.state[USED] = kept = kernel.compact.run(rows, self.nodes, rows, self.results)
-        if rows >= caps.DIAGRAM_NODES and kept > 0.8 * rows:
-            raise too_large()
-        self._resize(max(rows, min(rows * (4 if rows < 1 << 20 else 2), caps.DIAGRAM_NODES)))
-
     def result(self) -> Bdd:
-        roots = np.array([self.results[self.root >> 1] ^ (self.root & 1)])
-        used = int(self.state[USED])
-        level, low, high, _ = self.nodes[: kernel.compact.run(used, self.nodes, used, roots)].T.copy()
-        return Bdd(self.order, level, low, high, int(roots[0]))
+        """The diagram, once `advance` has said that it is complete."""
+        root = int(self._results[self._root >> 1]) ^ (self._root & 1)
+        return reached(self._variables, self._nodes[: self.node_count], root)
 
+    def _make_room(self) -> None:
+        """Drop the nodes that no later operation needs, and enlarge the table."""
+        rows = len(self._nodes)
+        needed = np.zeros(len(self._results), bool)
+        needed[self._operations[self.operations_done :] >> 1] = True
+        needed[self._root >> 1] = True
+        self._results[~needed] = FALSE
+        self._counters[USED] = kernel.compact.run(rows, self._nodes, rows, self._results)
+        if rows >= caps.DIAGRAM_NODES and self.node_count > _FULLEST * rows:
+            raise too_large()
+        growth = 4 if rows < _LARGE_TABLE else 2
+        self._resize(max(rows, min(growth * rows, caps.DIAGRAM_NODES)))
 
-def _operations(
-    logic: Logic, root: int, order: list[int], negated: Container[int]
-) -> tuple[list[tuple[int, int, int]], int]:
-    """If-then-else operations that compute the root. They refer to the variables, and to each other, by number."""
-    result = {0: FALSE} | {node: 2 * place + (node in negated) for place, node in enumerate(order, 1)}
-    top = {0: len(order)} | {node: place for place, node in enumerate(order)}
-    operations: list[tuple[int, int, int]] = []
-
-    def operation(*inputs: Any) -> int:
-        operations.append(inputs)
-        return 2 * (len(order) + len(operations))
-
-    for node in logic.walk(root >> 1, result):
-        if node in result:
-            continue
-        kind, k, inputs = logic.nodes[node]
-        top[node] = min([top[ref >> 1] for ref in inputs])
-        # From the bottom of the order up, each new input only sits on top of what is built.
-        arranged = inputs if kind == "ite" else sorted(inputs, key=lambda ref: -top[ref >> 1])
-        refs = [result[ref >> 1] ^ (ref & 1) for ref in arranged]
-        if kind == "ite":
-            result[node] = operation(*refs)
-        elif kind == "or":
-            result[node] = refs[0]
-            for ref in refs[1:]:
-                result[node] = operation(ref, TRUE, result[node])
-        else:
-            if k * (len(refs) - k + 1) > caps.DIAGRAM_NODES // 16:
-                raise too_large()
-            enough = [TRUE] + [FALSE] * k
-            for seen, ref in enumerate(refs, 1):
-                for count in range(min(k, seen), max(0, k - len(refs) + seen - 1), -1):
-                    enough[count] = operation(ref, enough[count - 1], enough[count])
-            result[node] = enough[k]
-    return operations, result[root >> 1] ^ (root & 1)
+    def _resize(self, rows: int) -> None:
+        used = self.node_count
+        if rows != len(self._nodes):
+            larger = np.zeros((rows, 4), np.int32)
+            larger[:used] = self._nodes[:used]
+            self._nodes = larger
+        self._buckets = np.zeros(rows, np.int32)
+        self._cache = np.zeros((min(rows, _CACHE_ROWS), kernel.CACHE_COLUMNS), np.int32)
+        for start in range(1, used, _SLICE):
+            check_running()
+            end = min(start + _SLICE, used)
+            kernel.rehash.run(end - start, self._nodes, start, end, self._buckets)

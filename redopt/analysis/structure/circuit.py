@@ -6,116 +6,189 @@ a whole module. Values are kept by reference, so a node's chance and its complem
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple, overload
 
 import numpy as np
 
+from redopt.analysis.structure import circuit_kernel as kernel
 from redopt.analysis.structure.bdd import Bdd
-from redopt.analysis.structure.logic import TRUE
+from redopt.analysis.structure.bdd_kernel import TRUE, Refs
+from redopt.analysis.structure.circuit_kernel import Values
+from redopt.model.arrays import Flags, Floats, Numbers
 from redopt.model.laws import Curve
-from redopt.runtime.kernel import Kernel
+from redopt.runtime.clock import check_running
 
+# The most figures that are held at once.
 _CELLS = 20_000_000
+# A circuit of fewer rows is never worth loading Numba for one point, nor one of fewer than _FEW_ROWS for many.
+_PLAIN_ROWS = 2000
+_FEW_ROWS = 200
+# For NumPy, this many points cost as much as the calls for a row do.
+_POINTS_PER_CALL = 1000
+# The compiled loop takes this many points at once.
+_BATCH = 64
+# A pass over this many rows and points is long enough to look at the clock first.
+_LONG_PASS = 1_000_000
+# The figures of a block, in the order of a Curve.
+_P, _Q, _F = 0, 1, 2
 
 
-def _forward(rows: Any, first: int, chance: Any, slope: Any) -> None:
-    at = first
-    for index in range(len(rows)):
-        test, low, high = rows[index][0], rows[index][1], rows[index][2]
-        yes, no = chance[test], chance[test ^ 1]
-        chance[at] = yes * chance[high] + no * chance[low]
-        chance[at + 1] = yes * chance[high ^ 1] + no * chance[low ^ 1]
-        if len(slope):
-            slope[at] = yes * slope[high] + no * slope[low] + slope[test] * _rise(chance, low, high)
-            slope[at + 1] = -slope[at]
-        at += 2
-
-
-def _rise(chance: Any, low: int, high: int) -> Any:
-    """chance[high] - chance[low], taken on the side where the two are small."""
-    small = 1.0 * (chance[high] + chance[low] < 1)
-    return small * (chance[high] - chance[low]) + (1 - small) * (chance[low ^ 1] - chance[high ^ 1])
-
-
-def _backward(rows: Any, first: int, chance: Any, effect: Any) -> None:
-    for index in range(len(rows) - 1, -1, -1):
-        test, low, high = rows[index][0], rows[index][1], rows[index][2]
-        own = effect[first // 2 + index]
-        effect[high >> 1] += own * chance[test] * (1 - 2 * (high & 1))
-        effect[low >> 1] += own * chance[test ^ 1] * (1 - 2 * (low & 1))
-        effect[test >> 1] += own * _rise(chance, low, high) * (1 - 2 * (test & 1))
-
-
-_FORWARD = Kernel(_forward, _rise, patience=300_000)
-_BACKWARD = Kernel(_backward, _rise, patience=300_000)
+class _Places(NamedTuple):
+    rows: Refs
+    size: int
+    root: int
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
+    """Node 0 is the constant, the failures of the blocks follow, and then one node for each row.
+
+    Attributes:
+        count: The number of blocks.
+        rows: The references (test, low, high) of each row.
+        root: The reference that means system failure.
+    """
+
     count: int
-    rows: Any  # (test, low, high) for each node after the constant and the blocks
+    rows: Refs
     root: int
 
     def at(self, blocks: Sequence[Curve]) -> Curve:
         """The system's curve from those of its blocks. Their third figure may be any rate of failing."""
         return Curve(*self._evaluate(blocks, 3))
 
-    def chances(self, blocks: Sequence[Sequence[Any]]) -> tuple[Any, Any]:
-        """P and Q from each block's p and q."""
+    @overload
+    def chances(self, blocks: Sequence[Sequence[float]]) -> tuple[float, float]: ...
+    @overload
+    def chances(self, blocks: Sequence[Sequence[Floats]]) -> tuple[Floats, Floats]: ...
+    @overload
+    def chances(self, blocks: Sequence[Sequence[Numbers]]) -> tuple[Numbers, Numbers]: ...
+    def chances(self, blocks: Sequence[Sequence[Numbers]]) -> tuple[Numbers, Numbers]:
+        """P and Q from each block's p and q, which may be arrays that broadcast."""
         p, q = self._evaluate(blocks, 2)
         return p, q
 
-    def _evaluate(self, blocks: Sequence[Sequence[Any]], figures: int) -> list[Any]:
-        shape = np.broadcast_shapes(*{np.shape(block[1]) for block in blocks})
-        if not shape:
-            return [float(value) for value in self._pass(blocks, figures, len(self.rows) < 2000)[0]]
-        columns = [[np.broadcast_to(value, shape).ravel() for value in block[:figures]] for block in blocks]
-        size = len(columns[0][0])
-        # Many nodes go point by point through the compiled loop; few go through NumPy, all points at once.
-        by_point = len(self.rows) > 30_000
-        step = 1 if by_point else max(1, _CELLS // (4 * (len(self.rows) + self.count)))
-        table = np.array(columns)
-        found = np.empty((figures, size))
-        for start in range(0, size, step):
-            where = start if by_point else slice(start, start + step)
-            for row, value in zip(found, self._pass(table[..., where], figures, not by_point)[0], strict=True):
-                row[where] = value
-        return list(found.reshape(figures, *shape))
-
-    def _pass(self, blocks: Any, figures: int, plain: bool) -> tuple[list[Any], Any]:
-        chance: Any = [0.0, 1.0, *[value for block in blocks for value in (block[1], block[0])]]
-        slope: Any = [0.0, 0.0, *[value for block in blocks for value in (block[2], -block[2])]] if figures > 2 else []
-        first, more = len(chance), 2 * len(self.rows)
-        with np.errstate(invalid="ignore"):
-            if plain or _FORWARD.interprets(len(self.rows)):
-                chance, slope = chance + [0.0] * more, slope and slope + [0.0] * more
-                _forward(self.rows.tolist(), first, chance, slope)
-            else:
-                chance, slope = (np.append(each, np.empty(more if each else 0)) for each in (chance, slope))
-                _FORWARD(self.rows, first, chance, slope)
-        return [chance[self.root ^ 1], chance[self.root], *slope[self.root : self.root + 1]], chance
-
-    def birnbaum(self, blocks: Sequence[Sequence[float]]) -> Any:
+    def birnbaum(self, blocks: Sequence[Sequence[float]]) -> Floats:
         """For each block, how much Q rises when it goes from working to failed."""
-        chance = np.asarray(self._pass(blocks, 2, False)[1], float)
-        effect = np.zeros(len(chance) // 2)
-        effect[self.root >> 1] = 1 - 2 * (self.root & 1)
-        _BACKWARD.run(len(self.rows), self.rows, 2 * self.count + 2, chance, effect)
-        return effect[1 : self.count + 1] + 0.0
+        chance = np.asarray(self._pass(blocks, 2, kernel.forward.interprets(len(self.rows)))[0], float)
+        first = 2 * self.count + 2
+        effect = np.zeros(len(chance))
+        effect[self.root] = 1.0
+        kernel.backward.run(len(self.rows), self.rows, first, chance, effect)
+        return effect[2:first:2] - effect[3:first:2]
 
-    def fails(self, failed: Sequence[Any]) -> Any:
+    def fails(self, failed: Sequence[Flags]) -> Flags:
         """Whether the system has failed, for arrays that say which blocks have."""
-        return self.chances([(1.0 - each, 1.0 * each) for each in failed])[1] > 0.5
+        sure = [np.asarray(each, float) for each in failed]
+        return np.asarray(self.chances([(1.0 - q, q) for q in sure])[1]) > 0.5
+
+    def _evaluate(self, blocks: Sequence[Sequence[Numbers]], figures: int) -> Sequence[Numbers]:
+        shapes = {getattr(block[_Q], "shape", ()) for block in blocks}
+        if shapes <= {()}:
+            return self._at_one_point(blocks, figures)
+        shape = np.broadcast_shapes(*shapes)
+        table = np.empty((self.count, figures, *shape))
+        for index, block in enumerate(blocks):
+            for figure in range(figures):
+                table[index, figure] = block[figure]
+        return list(self._at_many_points(table.reshape(self.count, figures, -1)).reshape(figures, *shape))
+
+    def _at_one_point(self, blocks: Sequence[Sequence[Numbers]], figures: int) -> list[float]:
+        plain = len(self.rows) < _PLAIN_ROWS or kernel.forward.interprets(len(self.rows))
+        return [float(value) for value in _figures(self.root, *self._pass(blocks, figures, plain))]
+
+    def _at_many_points(self, table: Floats) -> Floats:
+        """From an array by block, figure and point, one by figure and point."""
+        _, figures, points = table.shape
+        work = len(self.rows) * (1 + points / _POINTS_PER_CALL)
+        by_numpy = len(self.rows) < _FEW_ROWS or kernel.forward_many.interprets(work)
+        nodes = self.count + 1 + len(self.rows) if by_numpy else self._places.size
+        step = max(1, _CELLS // (4 * nodes))
+        if not by_numpy:
+            step = min(step, _BATCH)
+        found = np.empty((figures, points))
+        for start in range(0, points, step):
+            if len(self.rows) * min(step, points) > _LONG_PASS:
+                check_running()
+            part = table[:, :, start : start + step]
+            if by_numpy:
+                values = _figures(self.root, *self._pass([list(block) for block in part], figures, plain=True))
+            else:
+                values = self._compiled_batch(part)
+            for figure, value in enumerate(values):
+                found[figure, start : start + step] = value
+        return found
+
+    def _pass(self, blocks: Sequence[Sequence[Numbers]], figures: int, plain: bool) -> tuple[Values, Values]:
+        """The chance of every reference, and with three figures its slope."""
+        chance: list[Numbers] = [0.0, 1.0]
+        for block in blocks:
+            chance += (block[_Q], block[_P])
+        slope: list[Numbers] = []
+        if figures > _F:
+            slope += (0.0, 0.0)
+            for block in blocks:
+                slope += (block[_F], -block[_F])
+        first, more = len(chance), 2 * len(self.rows)
+        if not plain:
+            chances, slopes = _with_room(chance, more), _with_room(slope, more)
+            kernel.forward(self.rows, first, chances, slopes)
+            return chances, slopes
+        chance += [0.0] * more
+        if slope:
+            slope += [0.0] * more
+        with np.errstate(invalid="ignore"):
+            kernel.forward.plain(self.rows.tolist(), first, chance, slope)
+        return chance, slope
+
+    @cached_property
+    def _places(self) -> _Places:
+        rows = np.empty((len(self.rows), 4), np.int32)
+        size, root = kernel.share_places(self.rows, self.count + 1, self.root, rows)
+        return _Places(rows, size, root)
+
+    def _compiled_batch(self, table: Floats) -> list[Numbers]:
+        _, figures, points = table.shape
+        places, first = self._places, 2 * self.count + 2
+        chance = np.empty((2 * places.size, points))
+        chance[0], chance[1] = 0.0, 1.0
+        chance[2:first:2], chance[3:first:2] = table[:, _Q], table[:, _P]
+        slope = np.empty((0, points))
+        if figures > _F:
+            slope = np.empty_like(chance)
+            slope[:2] = 0.0
+            slope[2:first:2], slope[3:first:2] = table[:, _F], -table[:, _F]
+        kernel.forward_many(places.rows, chance, slope)
+        return _figures(places.root, chance, slope)
 
 
-def rows_of(diagram: Bdd, tests: Any, first: int) -> tuple[Any, int]:
+def _figures(failure: int, chance: Values, slope: Values) -> list[Numbers]:
+    """P, Q and, if there are slopes, the density."""
+    found = [chance[failure ^ 1], chance[failure]]
+    if len(slope):
+        found.append(slope[failure])
+    return found
+
+
+def _with_room(values: list[Numbers], more: int) -> Floats:
+    """An array that starts with the values. An empty list stays empty."""
+    array = np.empty(len(values) + more if values else 0)
+    array[: len(values)] = values
+    return array
+
+
+def rows_of(diagram: Bdd, tests: Sequence[int], first: int) -> tuple[Refs, int]:
     """A diagram's nodes as rows of a circuit that start at node `first`, and its root. `tests` are its variables."""
-    rows = np.stack([tests[diagram.level[1:]], diagram.low[1:], diagram.high[1:]], axis=1).astype(np.int32)
-    rows[:, 1:] += np.where(rows[:, 1:] > TRUE, 2 * first - 2, 0).astype(np.int32)
-    return rows, diagram.root + (2 * first - 2) * (diagram.root > TRUE)
+    shift = 2 * first - 2
+    rows = np.empty((len(diagram.level) - 1, 3), np.int32)
+    rows[:, 0] = np.array(tests, np.int32)[diagram.level[1:]]
+    for column, refs in ((1, diagram.low[1:]), (2, diagram.high[1:])):
+        rows[:, column] = np.where(refs > TRUE, refs + shift, refs)
+    return rows, diagram.root + shift if diagram.root > TRUE else diagram.root
 
 
 def circuit_of(diagram: Bdd) -> Circuit:
     """The circuit whose blocks are the diagram's variables."""
     count = len(diagram.variables)
-    return Circuit(count, *rows_of(diagram, 2 * np.arange(1, count + 1), count + 1))
+    return Circuit(count, *rows_of(diagram, range(2, 2 * count + 1, 2), count + 1))

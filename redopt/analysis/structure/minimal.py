@@ -1,112 +1,174 @@
-"""Minimal cut and path sets of a coherent structure, held as a zero-suppressed diagram (Rauzy, 1993)."""
+"""Minimal cut and path sets of a coherent structure, held as a zero-suppressed diagram."""
 
-from collections.abc import Generator, Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from heapq import heappop, heappush
 from itertools import islice
-from typing import Any
 
-from redopt.analysis.structure.bdd import Bdd
+import numpy as np
 
-_STEPS = 1_500_000
-_NONE, _EMPTY_SET = 0, 1
+from redopt.analysis.structure import minimal_kernel as kernel
+from redopt.analysis.structure.bdd import Bdd, Builder, reached
+from redopt.analysis.structure.bdd_kernel import DONE, FALSE, HIGH, LOW, PAUSED, TRUE, Refs
+from redopt.analysis.structure.minimal_kernel import NO_SETS, ONLY_EMPTY
+from redopt.model.arrays import Floats
+from redopt.runtime.clock import check_running
+
+_MOST_NODES = 1 << 23
+# Sets are counted in Python's own numbers, which have no upper end, and so slowly.
+_MOST_COUNTED_NODES = 400_000
+# The steps between two looks at the clock.
+_SLICE = 1 << 19
+# Losses are rounded to this step, so that their sums are exact, and sets of equal weight tie.
+_LOSS_STEP = 2.0**-30
 
 
 class TooManySets(Exception):
-    pass
+    """The minimal sets are too tangled to hold."""
 
 
 class MinimalSets:
-    """The least sets of variables whose failure fails the diagram; with `paths`, whose working keeps it working."""
+    """The least sets of variables whose failure fails the diagram; with `paths`, whose working keeps it working.
+
+    Raises TooManySets, and so may `count` and `shortest`.
+    """
 
     def __init__(self, diagram: Bdd, paths: bool = False) -> None:
-        if len(diagram.level) > _STEPS // 4:
-            raise TooManySets
-        self._variables = diagram.variables
-        level, low, high = (each.tolist() for each in (diagram.level, diagram.low, diagram.high))
-        # By the reference of the function that the sets must make true: its level, and its two branches.
-        self._tests = {
-            2 * row + paths: (level[row], *((high[row] ^ 1, low[row] ^ 1) if paths else (low[row], high[row])))
-            for row in range(1, len(level))
-        }
-        self._nodes: list[Any] = [(len(level) + len(self._variables), 0, 0)] * 2
-        self._known: dict[tuple[int, int, int], int] = {}
-        self._filtered: dict[tuple[int, int], int] = {}
-        sets = {0: _NONE, 1: _EMPTY_SET}
-        for ref, (at, without, within) in self._tests.items():
-            sets[ref] = self._node(at, sets[without], self._not_enough(sets[within], without))
-        self._root = sets[diagram.root ^ paths]
-        # For each node, how many of its sets have each size.
-        self._sizes: list[dict[int, int]] = [{}, {0: 1}]
-        for _, without, within in self._nodes[2:]:
-            sizes = dict(self._sizes[without])
-            for size, count in self._sizes[within].items():
-                sizes[size + 1] = sizes.get(size + 1, 0) + count
-            self._sizes.append(sizes)
-        self.count = sum(self._sizes[self._root].values())
+        if paths:
+            diagram = _dual(diagram)
+        self._sets = _minimal(diagram)
 
-    def _node(self, level: int, without: int, within: int) -> int:
-        if within == _NONE:
-            return without
-        node = self._known.setdefault((level, without, within), len(self._nodes))
-        if node == len(self._nodes):
-            self._nodes.append((level, without, within))
-        return node
+    @property
+    def size(self) -> int:
+        """The number of nodes that hold the sets."""
+        return len(self._sets.level)
 
-    def _not_enough(self, sets: int, function: int) -> int:
-        """Those of the sets that do not make a function true. Generators stand in for deep recursion."""
-        stack, found = [self._filter(sets, function)], None
-        while stack:
-            try:
-                call = stack[-1].send(found)
-            except StopIteration as finished:
-                stack.pop()
-                found = finished.value
-            else:
-                if (found := self._filtered.get(call)) is None:
-                    stack.append(self._filter(*call))
-        assert found is not None
-        return found
-
-    def _filter(self, sets: int, function: int) -> Generator[tuple[int, int], Any, int]:
-        if function <= 1 or sets <= _EMPTY_SET:
-            return _NONE if function == 1 else sets
-        if len(self._filtered) > _STEPS:
-            raise TooManySets
-        (level, without, within), (tested, off, on) = self._nodes[sets], self._tests[function]
-        if tested < level:
-            found = yield sets, off
-        else:
-            off, on = (off, on) if tested == level else (function, function)
-            found = self._node(level, (yield without, off), (yield within, on))
-        self._filtered[sets, function] = found
-        return found
+    @property
+    def count(self) -> int:
+        return sum(self._sizes[self._sets.root].values())
 
     def shortest(self, most: int) -> list[list[int]]:
-        return list(islice((each for size in sorted(self._sizes[self._root]) for each in self._of_size(size)), most))
+        by_size = (members for size in sorted(self._sizes[self._sets.root]) for members in self._of_size(size))
+        return list(islice(by_size, most))
+
+    def heaviest(self, chance: Mapping[int, float]) -> Iterator[list[int]]:
+        """The sets, in falling order of the product of their members' chances. Those of chance 0 are left out."""
+        variables, level, low, high, root = self._sets
+        with np.errstate(divide="ignore"):
+            loss = np.round(-np.log(self._by_level(chance)) / _LOSS_STEP)
+        below = np.empty(2 * len(level))
+        kernel.lightest_loss.run(len(level), level, low, high, loss, below)
+        # Each entry is a family, the members chosen on the way to it, and the loss of the best set that they make.
+        waiting: list[tuple[float, list[int], int]] = [(below[root], [], root)]
+        while waiting and waiting[0][0] < np.inf:
+            total, chosen, family = heappop(waiting)
+            spent = total - below[family]
+            while family != ONLY_EMPTY:
+                row = family >> 1
+                longer = [*chosen, variables[level[row]]]
+                without = (spent + below[low[row]], chosen, int(low[row]))
+                within = (spent + loss[level[row]] + below[high[row]], longer, int(high[row]))
+                heappush(waiting, max(without, within))
+                _, chosen, family = min(without, within)
+                spent = total - below[family]
+            yield sorted(chosen)
+
+    def sums_without(self, chance: Mapping[int, float]) -> dict[int, float]:
+        """For each variable, the sum over the sets that hold it of the product of their other members' chances."""
+        variables, level, low, high, root = self._sets
+        sums = np.zeros(len(variables))
+        kernel.sums_without.run(len(level), level, low, high, root, self._by_level(chance), sums)
+        return dict(zip(variables, sums.tolist(), strict=True))
+
+    def rest_of_sets(self, variable: int) -> Builder:
+        """A builder of the diagram that is true when all the other members of some set with this variable are."""
+        variables, level, low, high, root = self._sets
+        own = variables.index(variable)
+        # Keep the ways through the variable's level, and at that level only the sets that hold it.
+        nodes = np.column_stack([level, low, high])
+        for side, refs in ((LOW, low), (HIGH, high)):
+            nodes[(level < own) & (level[refs >> 1] > own), side] = NO_SETS
+        nodes[level == own, LOW] = NO_SETS
+        _, level, low, high, root = reached(variables, nodes, root if level[root >> 1] <= own else NO_SETS)
+
+        def value(families: Refs) -> Refs:
+            """Row i is worked out by the operations 2i - 2 and 2i - 1."""
+            return np.where(families > ONLY_EMPTY, 2 * (len(variables) + families), families)
+
+        rows = np.arange(1, len(level), dtype=np.int32)
+        without, within = value(low[1:]), value(high[1:])
+        test = np.where(level[1:] == own, TRUE, 2 * (level[1:] + 1))
+        either = np.column_stack([within, np.full(len(rows), TRUE), without])
+        choice = np.column_stack([test, value(2 * rows) - 2, without])
+        operations = np.hstack([either, choice]).reshape(-1, 3).astype(np.int64)
+        return Builder(variables, operations, int(value(np.array(root, np.int32))))
+
+    def _by_level(self, figure: Mapping[int, float]) -> Floats:
+        return np.array([figure[variable] for variable in self._sets.variables], float)
+
+    @cached_property
+    def _sizes(self) -> dict[int, Counter[int]]:
+        """For each family, how many of its sets have each size."""
+        if self.size > _MOST_COUNTED_NODES:
+            raise TooManySets
+        sizes = {NO_SETS: Counter[int](), ONLY_EMPTY: Counter({0: 1})}
+        branches = zip(self._sets.low[1:].tolist(), self._sets.high[1:].tolist(), strict=True)
+        for row, (without, within) in enumerate(branches, 1):
+            sizes[2 * row] = own = sizes[without].copy()
+            for size, count in sizes[within].items():
+                own[size + 1] += count
+        return sizes
 
     def _of_size(self, size: int) -> Iterator[list[int]]:
-        waiting: list[tuple[int, list[int]]] = [(self._root, [])]
+        variables, level, low, high, root = self._sets
+        waiting: list[tuple[int, list[int]]] = [(root, [])]
         while waiting:
-            node, chosen = waiting.pop()
-            if node == _EMPTY_SET:
+            family, chosen = waiting.pop()
+            if family == ONLY_EMPTY:
                 yield sorted(chosen)
                 continue
-            level, without, within = self._nodes[node]
+            row = family >> 1
+            without, within = low.item(row), high.item(row)
             if size - len(chosen) in self._sizes[without]:
                 waiting.append((without, chosen))
             if size - len(chosen) - 1 in self._sizes[within]:
-                waiting.append((within, [*chosen, self._variables[level]]))
+                waiting.append((within, [*chosen, variables[level.item(row)]]))
 
-    def sums_without(self, chance: dict[int, float]) -> dict[int, float]:
-        """For each variable, the sum over the sets that hold it of the product of their other members' chances."""
-        below = [0.0, 1.0]
-        for level, without, within in self._nodes[2:]:
-            below.append(below[without] + chance[self._variables[level]] * below[within])
-        above = [0.0] * len(below)
-        above[self._root] = 1.0
-        sums = dict.fromkeys(self._variables, 0.0)
-        for node in range(self._root, _EMPTY_SET, -1):
-            level, without, within = self._nodes[node]
-            above[without] += above[node]
-            above[within] += above[node] * chance[self._variables[level]]
-            sums[self._variables[level]] += above[node] * below[within]
-        return sums
+
+def _dual(diagram: Bdd) -> Bdd:
+    """The diagram of working, over the working of the variables."""
+    low, high = (np.where(refs > TRUE, refs, refs ^ 1) for refs in (diagram.high, diagram.low))
+    low[0] = high[0] = FALSE
+    return diagram._replace(low=low, high=high, root=diagram.root if diagram.root > TRUE else diagram.root ^ 1)
+
+
+def _minimal(diagram: Bdd) -> Bdd:
+    """Start again with larger tables until they are enough. The tries that fail add a third to the work."""
+    rows = np.column_stack([diagram.level, diagram.low, diagram.high]).astype(np.int32)
+    if len(rows) > _MOST_NODES // 2:
+        raise TooManySets
+    size = 1 << (2 * len(rows)).bit_length()
+    while True:
+        if (found := _minimal_within(diagram, rows, min(size, _MOST_NODES))) is not None:
+            return found
+        if size >= _MOST_NODES:
+            raise TooManySets
+        size *= 4
+
+
+def _minimal_within(diagram: Bdd, rows: Refs, size: int) -> Bdd | None:
+    families = np.zeros(2 * len(rows), np.int32)
+    families[TRUE] = ONLY_EMPTY
+    nodes, buckets, cache = np.zeros((size, 4), np.int32), np.zeros(size, np.int32), np.zeros((size, 3), np.int32)
+    nodes[0] = (len(diagram.variables), NO_SETS, NO_SETS, 0)
+    stack = np.zeros((len(diagram.variables) + 1, 3), np.int64)
+    counters = np.array([1, 1, 0], np.int64)
+    outcome = PAUSED
+    while outcome == PAUSED:
+        check_running()
+        stop = int(counters[kernel.STEPS]) + _SLICE
+        outcome = kernel.minimize.run(size, rows, families, nodes, buckets, cache, stack, counters, stop)
+    if outcome != DONE:
+        return None
+    return reached(diagram.variables, nodes[: counters[kernel.USED]], int(families[diagram.root]))

@@ -1,37 +1,54 @@
 """Variable orders for a decision diagram. No one rule suits all trees, so several are offered."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterator
-from typing import Any
+from collections.abc import Callable, Container, Iterator, Sequence
 
-from redopt.analysis.structure.logic import Logic, Node
+from redopt.analysis.structure.logic import Kind, Logic, Node
+
+# A gate's weight is its count of leaves with repeats, which can outgrow a float.
+_HEAVIEST = 1e300
+
+Arrangement = Callable[[Node], Sequence[int]]
 
 
 def orders(logic: Logic, root: int, leaves: Container[int]) -> Iterator[list[int]]:
-    """Distinct orders of the blocks and `leaves` under a node, the most promising first."""
+    """Distinct orders of the blocks and `leaves` under a node, the most promising first.
+
+    Each is the order in which a depth-first walk meets them, under some rule for arranging a gate's inputs.
+    """
     below = logic.walk(root, leaves)
     variables = {node for node in below if node <= logic.count or (node in leaves and node != root)}
     gates = [node for node in below if node not in variables]
-    if tests := {(gate.k, gate.inputs[0] >> 1) for node in gates if (gate := logic.nodes[node]).kind == "ite"}:
-        # A network's gates already form a diagram: follow the order in which they test its links.
-        walks = [[link] if link in variables else logic.walk(link, variables) for _, link in sorted(tests)]
-        yield list(dict.fromkeys(node for walk in (*walks, below) for node in walk if node in variables))
-        return
-    weight = dict.fromkeys(variables, 1.0)
-    for node in gates:
-        weight[node] = min(sum([weight[ref >> 1] for ref in logic.nodes[node].inputs]), 1e300)
-    uses = Counter(ref >> 1 for node in gates for ref in logic.nodes[node].inputs)
-    rules = (
-        _sorting(lambda ref: (-uses[ref >> 1], weight[ref >> 1])),
-        _sorting(lambda ref: (ref >> 1 in variables, weight[ref >> 1])),
-        _sorting(lambda ref: -weight[ref >> 1]),
-    )
     seen = []
-    for rule in rules:
-        if (order := [node for node in logic.walk(root, leaves, rule) if node in variables]) not in seen:
+    for rule in _rules(logic, variables, gates):
+        order = [node for node in logic.walk(root, leaves, rule) if node in variables]
+        if order not in seen:
             seen.append(order)
             yield order
 
 
-def _sorting(key: Callable[[int], Any]) -> Callable[[Node], list[int]]:
-    return lambda gate: sorted(gate.inputs, key=key)
+def _rules(logic: Logic, variables: set[int], gates: list[int]) -> list[Arrangement]:
+    if any(logic.nodes[node].kind is Kind.NETWORK for node in gates):
+        return [lambda gate: _as_swept(logic, gate)]
+    weight = dict.fromkeys(variables, 1.0)
+    for node in gates:
+        weight[node] = min(sum([weight[ref >> 1] for ref in logic.nodes[node].inputs]), _HEAVIEST)
+    uses = Counter(ref >> 1 for node in gates for ref in logic.nodes[node].inputs)
+
+    def most_used_first(gate: Node) -> list[int]:
+        return sorted(gate.inputs, key=lambda ref: (-uses[ref >> 1], weight[ref >> 1]))
+
+    def light_gates_first(gate: Node) -> list[int]:
+        return sorted(gate.inputs, key=lambda ref: (ref >> 1 in variables, weight[ref >> 1]))
+
+    def heavy_first(gate: Node) -> list[int]:
+        return sorted(gate.inputs, key=lambda ref: -weight[ref >> 1])
+
+    return [most_used_first, light_gates_first, heavy_first]
+
+
+def _as_swept(logic: Logic, gate: Node) -> Sequence[int]:
+    """A mesh has a diagram of its own, whose order is kept. Meshes go last, so that the rest only sits on top."""
+    if gate.kind is Kind.NETWORK:
+        return [gate.inputs[place] for place in logic.meshes[gate.k].diagram.variables]
+    return sorted(gate.inputs, key=lambda ref: logic.nodes[ref >> 1].kind is Kind.NETWORK)
