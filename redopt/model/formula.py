@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from redopt.model.formula_functions import FUNCTIONS
 
 # Parameters that each use another twice would double a formula's length at every level.
 _MOST_TERMS = 2000
+_KEPT_FORMULAS = 10_000
 _TOKEN = re.compile(r"[(),]|[^\s(),]+")
 
 
@@ -79,13 +81,28 @@ def value_at(term: Term, time: Numbers) -> Numbers:
         raise ModelError(f"{term.name} has no value: {error}") from None
 
 
-def with_time(term: Term, time: Term) -> Term:
+def chance_at(text: str, time: Numbers) -> Numbers:
+    """The value of a formula that must be a probability."""
+    chance = value_at(parse(text), time) + np.zeros(np.shape(time))
+    wrong = ~((chance >= 0) & (chance <= 1))
+    if np.any(wrong):
+        value, when = np.extract(wrong, chance)[0], np.extract(wrong, time)[0]
+        raise ModelError(f"{text} must be a probability, but gives {value:g} at the time {when:g}")
+    return chance
+
+
+def sped_up(text: str, speed: float) -> str:
+    """The formula at `speed` x t."""
+    return text_of(_with_time(parse(text), call("mul", speed, TIME)))
+
+
+def _with_time(term: Term, time: Term) -> Term:
     """The formula with another term in place of t."""
     if not isinstance(term, Call):
         return term
     if term == TIME:
         return time
-    return call(term.name, *(with_time(each, time) for each in term.arguments))
+    return call(term.name, *(_with_time(each, time) for each in term.arguments))
 
 
 def text_of(term: Term) -> str:
@@ -96,6 +113,7 @@ def text_of(term: Term) -> str:
     return f"{term.name}({', '.join(map(text_of, term.arguments))})"
 
 
+@lru_cache(maxsize=_KEPT_FORMULAS)
 def parse(text: str) -> Term:
     tokens = ["", *reversed(_TOKEN.findall(text))]
     term = _term(tokens, 0)
