@@ -21,6 +21,7 @@ _HOMES = {
     "formats.schema": "schema",
     "formats.text": "save",
     "model.block": "Block Part",
+    "model.economics": "Economics",
     "model.enums": "Measure Standby Status",
     "model.errors": "ModelError",
     "model.goal": "Goal",

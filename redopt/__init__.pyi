@@ -17,6 +17,7 @@ from redopt.formats.schema import schema as schema
 from redopt.formats.text import save as save
 from redopt.model.block import Block as Block
 from redopt.model.block import Part as Part
+from redopt.model.economics import Economics as Economics
 from redopt.model.enums import Measure as Measure
 from redopt.model.enums import Standby as Standby
 from redopt.model.enums import Status as Status

@@ -84,7 +84,7 @@ def test_no_entry_of_the_target_is_too_small_for_a_solver(folder):
     exported = redopt.export(example("parts"), "p.lp", target=0.99, max_units=12)
     target = re.search(r"^target:(.*?)<= (\S+)", (folder / "p.lp").read_text(), re.S | re.M)
     entries = [float(entry or 1) for entry in re.findall(r"(?:([\d.e-]+)\s+)?x_\w+", target[1])]
-    assert 1 <= min(entries) <= max(entries) <= float(target[2]) <= 1e6
+    assert 1 <= min(entries) <= max(entries) <= 1e6 and float(target[2]) == close(1e6, 1e-4)
     assert any("were raised" in note for note in exported.notes)
 
 
