@@ -1,1 +1,1 @@
-"""Branch and bound over the decision diagram, for any coherent structure."""
+"""The exact searches on any coherent structure. docs/networks.md says why they are proofs."""

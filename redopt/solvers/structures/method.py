@@ -1,74 +1,88 @@
-"""Both problems through the native search. The direct one is a run of inverse ones, on ever smaller budgets."""
+"""The engine for any structure: both problems, by whichever of the two searches does better."""
 
 import math
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import Clock
+from redopt.solvers import news
 from redopt.solvers.methods.steps import Steps
-from redopt.solvers.problem import CERTAIN_FAILURE, UNSETTLED_TIES, SearchOutcome, SearchQuestion
-from redopt.solvers.structures.layout import Layout
-from redopt.solvers.structures.search import Search
+from redopt.solvers.problem import UNSETTLED_TIES, SearchOutcome, SearchQuestion
+from redopt.solvers.structures.jensen.search import JensenSearch
+from redopt.solvers.structures.packed import PackedProblem, pack
+from redopt.solvers.structures.record import NO_COST, Record
+from redopt.solvers.structures.rounds import rising_levels
 from redopt.solvers.tables.space import DesignSpace
 
-_PROBE_WORK = 3e7
+_FIRST_TRY = 6e7
+_FIRST_TRY_NODES = 300
+_DESIGNS_OFFERED = 3
+
+
+@dataclass
+class _Memory:
+    """What one question leaves for the next on the same tables. It holds for any limits up to `limits`."""
+
+    limits: Floats
+    problem: PackedProblem | None
+    designs: list[Indices] = field(default_factory=list)
 
 
 def native(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
-    layout = space.cache.get("layout")
-    if layout is None or (layout.limits < question.limits).any():
-        layout = space.cache["layout"] = Layout(space, np.maximum(question.limits, space.reach), clock)
-        space.cache["designs"] = []
-    if layout.rows is None:
+    memory = space.cache.get("structures")
+    if not isinstance(memory, _Memory) or (memory.limits < question.limits).any():
+        limits = np.maximum(question.limits, space.reach)
+        memory = space.cache["structures"] = _Memory(limits, pack(space, limits, clock))
+    if (problem := memory.problem) is None:
         return SearchOutcome(proven=True)
-    if question.minimize is not None:
-        return _direct(layout, question, clock, steps)
-    search = Search(layout, question.limits, clock)
-    for picks in space.cache["designs"][-3:]:
-        search.offer(picks)
-    proven = search.run()
-    space.cache["designs"].append(search.best)
-    for nodes, value, bound in search.history:
-        steps.add("search", nodes=nodes, best=math.exp(value) if value <= 0 else None, bound=math.exp(min(bound, 0)))
-    bound = -math.log1p(-math.exp(search.bound)) if search.bound < -1e-15 else CERTAIN_FAILURE
-    return SearchOutcome(None if search.best is None else layout.design(search.best), bound, proven)
+
+    def tell(record: Record, text: str) -> None:
+        if news.is_due(space):
+            rows = None if record.best is None else record.problem.design(record.best)
+            news.tell_best(space, question, text, rows, record.floor)
+
+    record = Record(problem, question, tell)
+    _solve(record, memory, clock, steps)
+    outcome = SearchOutcome(bound=record.floor, proven=record.is_proven)
+    if (best := record.best) is None:
+        return outcome
+    if record.is_proven and record.cost != NO_COST:
+        ties = Record(problem, question.at_cost(record.value), lambda _, text: tell(record, text))
+        _solve(ties, memory, clock, Steps())
+        best = best if ties.best is None else ties.best
+        if not ties.is_proven:
+            outcome.notes.append(UNSETTLED_TIES)
+    outcome.rows = problem.design(best)
+    return outcome
 
 
-def _direct(layout: Layout, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
-    cost = question.minimize
-    cutoff = math.log(-math.expm1(-question.max_risk)) + 5e-13
-    best: Any = None
-    floor = low = float(layout.least[cost])
-    high = float(layout.finite(question.limits)[cost]) + 1
+def _solve(record: Record, memory: _Memory, clock: Clock, steps: Steps) -> None:
+    for picks in memory.designs[-_DESIGNS_OFFERED:]:
+        record.offer(picks)
+    if record.best is None:
+        _start_greedily(record, clock)
+    jensen = JensenSearch(record, clock)
+    if not record.is_done:
+        jensen.prove(math.inf, _FIRST_TRY + _FIRST_TRY_NODES * jensen.node_work)
+    if not record.is_done and not clock.is_out():
+        jensen.improve(4 * _FIRST_TRY)
+        jensen.settle()
+        for _ in rising_levels(jensen, record, clock, record.floor):
+            pass
+    if steps.space and record.cost == NO_COST:
+        figure = steps.space.problem.figure
+        steps.add("search", nodes=jensen.nodes, best=figure(record.value), bound=figure(record.floor))
+    if record.best is not None:
+        memory.designs.append(record.best)
 
-    def attempt(budget: float, clock: Clock, any_will_do: bool, known: Any = None) -> bool:
-        """Whether the search at this budget came to its end."""
-        nonlocal best, floor, high
-        search = Search(
-            layout, question.at_cost(budget).limits, clock, cutoff, cutoff - 1e-12 if any_will_do else -math.inf
-        )
-        search.offer(known)
-        finished = search.run()
-        if search.best is not None:
-            best, high = search.best, float(layout.used(search.best)[cost])
-        elif finished:
-            floor = budget + 1
-        if steps.space:
-            found = "yes" if search.best is not None else "no" if finished else "unknown"
-            steps.add(
-                "budget", budget=steps.space.problem.amount(cost or 0, budget), reaches_target=found, nodes=search.nodes
-            )
-        return finished
 
-    attempt(high - 1, clock, True)
-    while best is not None and high - low > 1 and not clock.is_out(_PROBE_WORK / 100):
-        budget = (low + high) // 2
-        attempt(budget, clock.allowing(_PROBE_WORK), True)
-        low = low if high <= budget else budget + 1
-    while best is not None and floor < high and not clock.is_out():
-        attempt(high - 1, clock, False)
-    if best is None:
-        return SearchOutcome(None, floor, floor >= high)
-    settled = floor < high or attempt(high, clock, False, best)
-    return SearchOutcome(layout.design(best), floor, floor >= high, notes=[UNSETTLED_TIES] * (not settled))
+def _start_greedily(record: Record, clock: Clock) -> None:
+    """A first design. For the least cost, the budget is halved toward the least at which greed reaches the target."""
+    record.offer(record.problem.greedy(record.goal().limits))
+    low = record.floor
+    while record.cost != NO_COST and record.best is not None and record.value > low + 1 and not clock.is_out():
+        middle = math.ceil((low + record.value) / 2)
+        if not record.offer(record.problem.greedy(record.goal(middle).limits)):
+            low = middle

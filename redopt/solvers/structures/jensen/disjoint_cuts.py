@@ -1,35 +1,36 @@
-"""A relaxation for large structures. If S is the sum of the chances of cuts that share no block, Q >= 1 - exp(-S)."""
+"""A relaxation for large meshes: the sum S of the chances of cuts that share no block.
+
+Such cuts fail independently, so P is at most the product of 1 - chance, and the risk is at least S.
+"""
 
 import math
-from copy import copy
 
 import numpy as np
 
-from redopt.solvers.structures.kernel import LOG_P, P
-from redopt.solvers.structures.layout import Layout
+from redopt.solvers.structures.diagram import FAILS, WORKS
+from redopt.solvers.structures.jensen.kernel import Tables
 
 _WORK = 2_000_000
 
 
-def sum_of_cuts(layout: Layout) -> Layout | None:
-    """A layout whose "Q" is S. With every p set to 1, a diagram adds its paths up."""
-    nodes, used = layout.diagram.tolist(), set[int]()
-    diagram, rest = [[0, 0, 0], [0, 1, 1]], 0
+def sum_of_disjoint_cuts(tables: Tables) -> Tables | None:
+    """Tables whose "Q" is S; None if no cut is found. With every p set to 1, a diagram adds its paths up."""
+    if 2 * len(tables.diagram) > _WORK:
+        return None
+    nodes, used = tables.diagram.tolist(), set[int]()
+    diagram, rest = [[0, WORKS, WORKS], [0, FAILS, FAILS]], WORKS
     for _ in range(_WORK // len(nodes)):
         if not (cut := _shortest_cut(nodes, used)):
             break
         used.update(cut)
-        onward = 1
+        onward = FAILS
         for index, block in enumerate(cut, 1):
-            diagram.append([block, rest if index == len(cut) else 0, onward])
+            diagram.append([block, rest if index == len(cut) else WORKS, onward])
             onward = len(diagram) - 1
         rest = onward
     if not used:
         return None
-    relaxed = copy(layout)
-    relaxed.diagram, relaxed.rows = np.array(diagram, np.uint32), layout.rows.copy()
-    relaxed.rows[:, P], relaxed.rows[:, LOG_P] = 1, 0
-    return relaxed
+    return tables._replace(diagram=np.array(diagram, np.uint32), p=np.ones_like(tables.p), log_p=0 * tables.log_p)
 
 
 def _shortest_cut(nodes: list[list[int]], used: set[int]) -> list[int]:

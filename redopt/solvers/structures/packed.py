@@ -1,0 +1,95 @@
+"""A problem as the arrays that the searches read: small modules merged, and each table sorted by q."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from redopt.analysis.structure.bdd import Bdd
+from redopt.model.arrays import Floats, Indices
+from redopt.runtime.clock import Clock
+from redopt.solvers.structures.diagram import GREEDY, RISK, Diagram, Rows
+from redopt.solvers.tables.merge import Merger
+from redopt.solvers.tables.space import DesignSpace
+from redopt.solvers.tables.table import Table
+
+_MERGED_PAIRS = 20_000
+_MERGED_ROWS = 1500
+
+
+class PackedProblem:
+    """Here a "block" may be a merged module. A design is its `picks`: one index into `rows` for each block.
+
+    Attributes:
+        diagram: The structure. It tests the blocks in the order of their numbers.
+        rows: The blocks' tables.
+        count: How many blocks there are.
+        block_of: The block of each row.
+        members: For each block, the model's blocks that it holds.
+        least: The least that any design uses of each resource.
+        most: The most.
+    """
+
+    def __init__(self, diagram: Diagram, tables: Sequence[Table], members: Sequence[list[int]]) -> None:
+        tables = [table.take(np.lexsort((-table.p, table.q))) for table in tables]
+        sizes = [len(table.q) for table in tables]
+        self.diagram, self.members, self.count = diagram, members, len(tables)
+        self._genes = [table.genes for table in tables]
+        self.rows = Rows(
+            starts=np.cumsum([0, *sizes]),
+            q=np.concatenate([table.q for table in tables]),
+            p=np.concatenate([table.p for table in tables]),
+            use=np.ascontiguousarray(np.concatenate([table.use for table in tables])),
+        )
+        self.block_of: Indices = np.repeat(np.arange(self.count), sizes)
+        self.least: Floats = np.minimum.reduceat(self.rows.use, self.rows.starts[:-1]).sum(0)
+        self.most: Floats = np.maximum.reduceat(self.rows.use, self.rows.starts[:-1]).sum(0)
+
+    def risk(self, picks: Indices) -> float:
+        size = len(self.diagram)
+        return float(RISK.run(size, self.diagram, self.rows, picks, np.empty(size)))
+
+    def used(self, picks: Indices) -> Floats:
+        used: Floats = self.rows.use[picks].sum(0)
+        return used
+
+    @property
+    def greedy_work(self) -> float:
+        return self.count * (2 * len(self.diagram) + 16 * self.count + len(self.rows.q))
+
+    def greedy(self, limits: Floats) -> Indices | None:
+        picks = np.zeros(self.count, np.int64)
+        found = GREEDY.run(self.greedy_work, self.diagram, self.rows, limits, picks)
+        return picks if found else None
+
+    def design(self, picks: Indices) -> Indices:
+        """The row that each of the model's blocks takes from its own table."""
+        rows = np.empty(sum(map(len, self.members)), np.int64)
+        for members, genes, row in zip(self.members, self._genes, picks - self.rows.starts[:-1], strict=True):
+            rows[members] = genes[row]
+        return rows
+
+
+def pack(space: DesignSpace, limits: Floats, clock: Clock, merge: bool = True) -> PackedProblem | None:
+    """The problem for any limits up to these; None if some block has no design within them.
+
+    The merger drops a row only if it cannot fit, or if another uses no more and fails no more often. In a coherent
+    structure, that other row makes a design at least as good.
+    """
+    merger = Merger(space.structure, space.tables, limits, clock)
+    if merge:
+        merger.merge(_MERGED_PAIRS, _MERGED_ROWS)
+    if not all(len(table.q) for table in merger.tables.values()):
+        return None
+    bdd = merger.diagram()
+    nodes = list(dict.fromkeys([*bdd.variables, *merger.tables]))
+    return PackedProblem(_plain(bdd), [merger.tables[node] for node in nodes], [merger.blocks[node] for node in nodes])
+
+
+def _plain(bdd: Bdd) -> Diagram:
+    """The diagram with two leaves in place of negated edges. A coherent diagram negates nothing but its leaf."""
+    top = [[0, 0, 0], [0, 1, 1]]
+    if bdd.root < 2:  # the root must be the last row, even where it is a leaf
+        top.append([0, bdd.root, bdd.root])
+    edges = np.column_stack([bdd.low, bdd.high])[1:]
+    inner = np.column_stack([bdd.level[1:], np.where(edges > 1, edges // 2 + 1, edges)])
+    return np.concatenate([top, inner]).astype(np.uint32)
