@@ -11,6 +11,7 @@ from redopt.model import checks
 from redopt.model.block import FIGURE_KEYS, Block, stated
 from redopt.model.errors import ModelError, from_source, some, unknown
 from redopt.model.model import Model
+from redopt.model.units import time_unit_named
 
 if TYPE_CHECKING:
     import pandas
@@ -169,8 +170,8 @@ def _with_tree(keys: Keys, folder: Folder, top: object, reading: Reading) -> Map
     reading.notes += tree.notes
     reading.warnings += tree.warnings
     given = to_mapping(tree)
-    if tree.time_unit and keys.get("time_unit", tree.time_unit) != tree.time_unit:
-        raise ModelError(f"differs from that of the Open-PSA file, which is {tree.time_unit!r}", "time_unit")
+    if time_unit_named(str(keys.get("time_unit", "h"))) != "h":
+        raise ModelError("must be the hour, which is the unit of an Open-PSA file", "time_unit")
     for key in ("structure", "name", "mission_time", "time_unit"):
         if key in given:
             keys.setdefault(key, given[key])

@@ -1,7 +1,9 @@
 """One entry point for every source of a model."""
 
+import gc
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -60,6 +62,19 @@ def load(
     return read(source, {**options, "columns": columns, "terminals": terminals}, Reading())
 
 
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A large file becomes a million objects that all stay. To look among them for garbage only wastes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_no_collecting()
 def read(source: Source, given: Mapping[str, object], reading: Reading, confined: bool = False) -> Model:
     """As `load`, with a record of the reading. If `confined`, a model file may name only files in its own folder."""
     options = {key: value for key, value in given.items() if value is not None}

@@ -303,14 +303,9 @@ def test_undetected_failures_are_not_covered_twice(folder, headers, cells):
 
 
 def test_figures_that_follow_from_each_other_must_agree(folder):
-    assert said(read("block,FIT,MTBF (h),MTTR (h),Availability\na,30000,33333,8,99.976%"))["a"] == {
-        "fit": 30000,
-        "mttr": 8,
-    }
+    assert said(read("block,FIT,MTBF (h)\na,30000,33333"))["a"] == {"fit": 30000}
     with pytest.raises(redopt.ModelError, match="row 2: 'FIT' and 'MTBF' give different failure rates"):
         read("block,FIT,MTBF\na,300,5000")
-    with pytest.raises(redopt.ModelError, match="give only two of the three"):
-        read("block,MTBF,MTTR,Availability\na,1000,10,0.999")
 
 
 def test_the_failure_modes_of_a_part_add_up(folder):

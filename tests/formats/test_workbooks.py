@@ -122,3 +122,15 @@ def test_a_damaged_or_huge_sheet_is_refused(folder, monkeypatch, change, message
     workbook(parts=ROWS)
     with pytest.raises(redopt.ModelError, match=message):
         redopt.load(rewritten(change))
+
+
+def test_shared_and_formatted_text_as_excel_writes_it(folder):
+    strings = "<sst><si><r><t>Pu</t></r><r><t>mp_x000D_ 1</t></r><rPh><t>x</t></rPh></si></sst>"
+    link = '<Relationship Id="s" Type="x/sharedStrings" Target="strings.xml"/></Relationships>'
+    workbook(parts=ROWS)
+    rewritten(lambda xml: xml.replace('t="inlineStr"><is><t>a</t></is>', 't="s"><v>0</v>'))
+    (folder / "u.xlsx").replace("t.xlsx")
+    rewritten(lambda xml: xml.replace("</Relationships>", link), "xl/_rels/workbook.xml.rels")
+    with zipfile.ZipFile("u.xlsx", "a") as archive:
+        archive.writestr("xl/strings.xml", strings)
+    assert list(redopt.load("u.xlsx").blocks) == ["Pump 1", "b"]

@@ -1,5 +1,7 @@
 """The keys of a block, from its rows."""
 
+from typing import Any
+
 from redopt.formats.tables.column import Column, first
 from redopt.formats.tables.lines import Line
 from redopt.formats.tables.naming import BY_COUNT_FIGURES, counts_up
@@ -19,7 +21,9 @@ class BlockMaker:
         self._by_count = by_count
         self._needs_figures = needs_figures
         self._has_law = bool(first(columns, "life", *LAW_KEYS))
-        meanings = dict.fromkeys([*(column.meaning for column in columns), "required"])
+        meanings = dict.fromkeys(column.meaning for column in columns)
+        if first(columns, Role.PARTS_COUNT, Role.VOTING):
+            meanings["required"] = None
         self._shared = [key for key in meanings if key in GROUP_KEYS or key == "mission_time"]
 
     def block(self, lines: list[Line]) -> Keys:
@@ -30,12 +34,14 @@ class BlockMaker:
             return block | self._part_keys(lines[0])
         parts: dict[str, Part] = {}
         for line in lines:
-            name = line.name(Role.OPTION) or f"option {len(parts) + 1}"
+            name = str(line.values.pop(Role.OPTION, None) or f"option {len(parts) + 1}")
             if name in parts:
                 raise line.error(f"the block already has an option {name!r}")
-            line.values.pop(Role.OPTION, None)
-            keys = {"name": name, **self._part_keys(line)}
-            parts[name] = checks.at(f"row {line.number}", lambda given: Part(**given), keys)
+            keys: dict[str, Any] = self._part_keys(line)
+            try:
+                parts[name] = Part(name=name, **keys)
+            except ModelError as error:
+                raise error.under(f"row {line.number}") from None
         return block | {"options": list(parts.values())}
 
     def _shared_keys(self, lines: list[Line]) -> Keys:

@@ -43,11 +43,16 @@ class Looks:
     struck_cells: set[tuple[int, int]] = field(default_factory=set)  # row number, column index
 
 
+def tidy(text: str) -> str:
+    """Without the marks and the spaces that cannot be seen."""
+    if not text.isascii():
+        text = normalize("NFC", text).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(text.split())
+
+
 def as_cell(value: object) -> Cell:
     if isinstance(value, str):
-        if not value.isascii():
-            value = normalize("NFC", value).replace("\u200b", "").replace("\ufeff", "")
-        return " ".join(value.split())
+        return tidy(value)
     if value is None:
         return ""
     if isinstance(value, (bool, np.bool_)):

@@ -58,20 +58,23 @@ class Column:
     ukrainian: bool = False
     mark: str | None = None
     _currency: str | None = None
-    _values: dict[tuple[type, Cell], Value | None] = field(default_factory=dict, repr=False)
+    _values: dict[Cell, Value | None] = field(default_factory=dict, repr=False)
 
     def become(self, meaning: str, reason: str = "") -> None:
         self.meaning, self.reason = meaning, reason
 
     def use_rows(self, rows: list[Row]) -> None:
+        if len(rows) < len(self.rows):
+            for cached in ("cells", "figures"):
+                vars(self).pop(cached, None)
         self.rows = rows
-        for cached in ("cells", "figures"):
-            vars(self).pop(cached, None)
 
     @cached_property
     def cells(self) -> list[Cell]:
         """The different cells that are not blank, from the top down."""
-        return [cell for cell in dict.fromkeys(row.at(self.index) for row in self.rows) if cell not in BLANKS]
+        index = self.index
+        filled = dict.fromkeys([cells[index] for _, cells in self.rows if index < len(cells)])
+        return [cell for cell in filled if cell not in BLANKS]
 
     @cached_property
     def figures(self) -> dict[Cell, Figure]:
@@ -94,13 +97,15 @@ class Column:
     def read(self, row: Row) -> Value | None:
         """The cell's checked value, or None if it is blank."""
         cell = row.at(self.index)
-        key = (type(cell), cell)  # True and 1.0 are equal, but are not read alike
-        if key not in self._values:
-            try:
-                self._values[key] = self._value(cell)
-            except ModelError as error:
-                raise self.error(error.cause, row.number) from None
-        return self._values[key]
+        if cell in self._values and not isinstance(cell, bool):  # True is equal to 1.0, but is not read alike
+            return self._values[cell]
+        try:
+            value = self._value(cell)
+        except ModelError as error:
+            raise self.error(error.cause, row.number) from None
+        if not isinstance(cell, bool):
+            self._values[cell] = value
+        return value
 
     def _value(self, cell: Cell) -> Value | None:
         if isinstance(cell, Unreadable):

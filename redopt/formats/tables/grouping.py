@@ -80,21 +80,26 @@ def _entries(
     headings: dict[tuple[str, ...], int] = {}
     titles = []
     path: list[str | None] = [None] * len(naming)
+    above: list[str | None] = []
+    key: tuple[str, ...] = ()
     for row in rows:
-        given = [*(_text(group, row) for group in groups), speller.read(block, row)]
+        given = [_text(group, row) for group in groups] if groups else []
+        given.append(speller.read(block, row))
         is_heading = len(row.cells) - row.cells.count("") == 1
         if is_heading and not any(given) and not _is_figure_alone(row, columns):
             titles.append(str(row.number))
             continue
-        path = _continued(path, given)
+        if given != path:
+            path = _continued(path, given)
         if is_heading and any(given[:-1]):
             continue
-        names = [name for name in path if name]
-        if not names:
-            raise block.error("is empty, and no row above names a block", row.number)
-        key = tuple(name.casefold() for name in names)
-        if key not in entries:
-            entries[key] = Entry(_names(names, groups), [])
+        if path != above:
+            above, names = path, [name for name in path if name]
+            if not names:
+                raise block.error("is empty, and no row above names a block", row.number)
+            key = tuple([name.casefold() for name in names])
+            if key not in entries:
+                entries[key] = Entry(_names(names, groups) if groups else names, [])
         if is_heading and any(given):
             headings[key] = row.number
         else:
@@ -203,7 +208,9 @@ def _warn_of_components(entries: list[Entry], block: Column, option: Column, rea
 
 def named(entries: list[Entry]) -> dict[str, list[Line]]:
     """Each block under the plainest of its names that no other block could go by."""
-    claims = Counter(name.casefold() for entry in entries for name in entry.names)
+    claims = Counter([name.casefold() for entry in entries for name in entry.names])
+    if max(claims.values(), default=1) == 1:
+        return {entry.names[0]: entry.lines for entry in entries}
     blocks: dict[str, list[Line]] = {}
     for entry in entries:
         name = next((name for name in entry.names if claims[name.casefold()] == 1), entry.names[-1])

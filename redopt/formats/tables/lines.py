@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from redopt.formats.tables.cell import Row
-from redopt.formats.tables.column import USES, Column, Value, first
+from redopt.formats.tables.column import USES, Column, Value, first, having
 from redopt.formats.tables.header_units import FIT, Unit, conversion
 from redopt.formats.tables.reading import Reading
 from redopt.formats.tables.vocabulary import NAMES, UNDETECTED_RATE, Role
@@ -14,10 +14,9 @@ from redopt.model.units import Dimension
 
 RATE_KEYS = ("failure_rate", "fit", "mtbf", "mttf")
 _ROUNDING = 0.02  # between two figures of which one was worked out from the other, and rounded
-_AVAILABILITY_ROUNDING = 0.1  # of the unavailability
 
 
-@dataclass
+@dataclass(slots=True)
 class Line:
     """One row. `values` are by the meaning of their columns, and lack those that are blank."""
 
@@ -41,14 +40,17 @@ class LineReader:
     def __init__(self, columns: list[Column], time_unit: str | None, reading: Reading) -> None:
         self._reading = reading
         self._columns = [column for column in columns if column.meaning not in (Role.REMARK, *NAMES, *USES)]
-        self._resources = [column for column in columns if column.meaning in USES]
+        self._resources = [
+            ("uses" if column.meaning == Role.RESOURCE else column.meaning, column) for column in having(columns, *USES)
+        ]
         self._titles = {column.meaning: column.title for column in self._columns}
         self._per_fit = float(conversion(FIT, Unit(time=time_unit), Dimension.RATE))
         self._rates = [key for key in RATE_KEYS if key in self._titles]
         rate = first(columns, "failure_rate", "fit")
         self._rate_key = rate.meaning if rate else ""
         self._is_undetected = bool(rate and not rate.chosen and rate.head.name in UNDETECTED_RATE.split("|"))
-        self._blank_is_zero = Role.FAILURE_MODE in {column.meaning for column in columns}
+        self._splits_rate = self._is_undetected or Role.DETECTED_RATE in self._titles
+        self._has_modes = Role.FAILURE_MODE in {column.meaning for column in columns}
 
     def read(self, row: Row) -> Line:
         line = Line(row.number, {}, {})
@@ -56,20 +58,16 @@ class LineReader:
             value = column.read(row)
             if value is not None and line.values.setdefault(column.meaning, value) != value:
                 line.values[f"second {column.meaning}"] = value
-        for column in self._resources:
-            if self._blank_is_zero and row.at(column.index) == "":
+        for key, column in self._resources:
+            if self._has_modes and row.at(column.index) == "":
                 continue
             amount = column.read(row)
             assert isinstance(amount, float)
-            line.uses.setdefault("uses" if column.meaning == Role.RESOURCE else column.meaning, {})[column.resource] = (
-                amount
-            )
+            line.uses.setdefault(key, {})[column.resource] = amount
         if len(self._rates) > 1:
             self._keep_one_rate(line)
-        if Role.DETECTED_RATE in line.values or (self._is_undetected and "coverage" in line.values):
+        if self._splits_rate and (Role.DETECTED_RATE in line.values or "coverage" in line.values):
             self._add_detected(line)
-        if "availability" in line.values and "mttr" in line.values:
-            self._drop_derived_availability(line)
         return line
 
     def _note(self, text: str) -> None:
@@ -115,22 +113,6 @@ class LineReader:
         line.values[self._rate_key] = total
         if "test_interval" not in self._titles:
             self._note("With no test interval, every failure counts alike, whether or not it is detected.")
-
-    def _drop_derived_availability(self, line: Line) -> None:
-        key = next((key for key in self._rates if key in line.values), None)
-        given, mttr = line.figure("availability"), line.figure("mttr")
-        if key is None or given is None or mttr is None:
-            return
-        down = 1 - 1 / (1 + self._rate(line, key) * mttr)
-        last_digit = 10.0 ** int(Decimal(repr(given)).as_tuple().exponent)
-        if abs(1 - given - down) > max(_AVAILABILITY_ROUNDING * down, min(last_digit, 1e-3)):
-            title = self._titles["availability"]
-            raise line.error(
-                f"{title!r} is {given:g}, but the failure and repair figures make it {1 - down:.6g}; "
-                f'give only two of the three, or say --column "{title}=remark"'
-            )
-        del line.values["availability"]
-        self._note(f"{self._titles['availability']!r} follows from the failure and repair figures, which are taken.")
 
 
 def with_modes_added(lines: list[Line]) -> Line:

@@ -33,7 +33,8 @@ def part_rows(grid: Grid, columns: list[Column], reading: Reading) -> list[Row]:
     for row in grid.rows:
         if row.cells == grid.header.cells:
             continue
-        if judge.is_total(row, rows) or (len(row.cells) == 1 and _FOOTNOTE.match(as_text(row.cells[0]))):
+        is_footnote = len(row.cells) == 1 and _FOOTNOTE.match(as_text(row.cells[0]))
+        if is_footnote or (judge.may_be_total(row) and judge.is_total(row, rows)):
             skipped.append(str(row.number))
         else:
             rows.append(row)
@@ -48,6 +49,8 @@ def part_rows(grid: Grid, columns: list[Column], reading: Reading) -> list[Row]:
 def _check_untitled_cells(grid: Grid, rows: list[Row], first_index: int) -> None:
     untitled = [index for index, title in enumerate(grid.titles) if not title and index > first_index]
     for number, cells in rows:
+        if not untitled and len(cells) <= len(grid.titles):
+            continue
         for index in chain(untitled, range(len(grid.titles), len(cells))):
             if index < len(cells) and cells[index] != "" and (grid.comma_separated or figure(cells[index])):
                 hint = "; a decimal comma needs quotes in a comma-separated file" if grid.comma_separated else ""
@@ -60,11 +63,23 @@ class _Judge:
         names = having(columns, *_NAMING)
         only_numbers = all(column.is_numeric() for column in names)
         self.names = [*names, *having(columns, Guess.DESCRIPTION, Guess.LABEL)] if only_numbers else names
+        texts = {cell for column in self.names for cell in column.cells if isinstance(cell, str)}
+        self.suspects = {text for text in texts if TOTAL_WORD.search(text) or _WHOLE_SYSTEM.fullmatch(text)}
         self.descriptions = [column for column in having(columns, Guess.DESCRIPTION) if column not in self.names]
         self.figures = having(columns, *FIGURES)
         self.amounts = having(columns, Guess.UNKNOWN, Role.RESOURCE, Role.PARTS_COUNT)
         self.rates = having(columns, *_ADDING_UP)
         self.count = first(columns, Role.PARTS_COUNT, "units")
+
+    def may_be_total(self, row: Row) -> bool:
+        """A quick test that nearly every row fails."""
+        is_named = False
+        for column in self.names:
+            cell = row.at(column.index)
+            if cell in self.suspects:
+                return True
+            is_named = is_named or cell != ""
+        return not is_named
 
     def is_total(self, row: Row, above: list[Row]) -> bool:
         names = [as_text(cell) for column in self.names if (cell := row.at(column.index)) != ""]

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from xml.parsers import expat
 
+from redopt.formats.tables.cell import tidy
 from redopt.formats.tables.header_units import is_unit_of_figures
 from redopt.model import caps
 from redopt.model.errors import ModelError
@@ -45,14 +46,11 @@ def local_name(tag: str) -> str:
     return tag.rpartition(":")[2]
 
 
-def parse_in_steps(
-    data: bytes,
+def xml_parser(
     start: Callable[[str, Attributes], None],
     end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
-) -> Iterator[None]:
-    """Feed XML to the handlers, and pause after each chunk, so that the caller may stop early."""
-
+) -> expat.XMLParserType:
     def refuse_entities(*_: object) -> None:
         raise ModelError("declares an XML entity; entities are never expanded")
 
@@ -62,11 +60,17 @@ def parse_in_steps(
     parser.EndElementHandler = end
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = refuse_entities
+    return parser
+
+
+def fed_in_steps(parser: expat.XMLParserType, data: bytes, is_last: bool = True) -> Iterator[None]:
+    """Pauses after each chunk, so that the caller may stop early."""
     for offset in range(0, len(data), _CHUNK_BYTES):
         parser.Parse(data[offset : offset + _CHUNK_BYTES], False)
         yield
-    parser.Parse(b"", True)
-    yield
+    if is_last:
+        parser.Parse(b"", True)
+        yield
 
 
 class Workbook:
@@ -88,7 +92,8 @@ class Workbook:
 
     def _elements(self, part: str) -> Iterator[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
-        for _ in parse_in_steps(self.read(part), lambda tag, attributes: found.append((local_name(tag), attributes))):
+        parser = xml_parser(lambda tag, attributes: found.append((local_name(tag), attributes)))
+        for _ in fed_in_steps(parser, self.read(part)):
             yield from found
             found.clear()
 
@@ -124,10 +129,11 @@ class Workbook:
             elif name == "rPh" and runs:  # a guide to pronunciation, which is not shown
                 runs.pop()
             elif name == "si":
-                strings.append(unescaped("".join(runs)))
+                strings.append(as_shown("".join(runs)))
                 runs.clear()
 
-        for _ in parse_in_steps(self.read(part), lambda tag, attributes: pieces.clear(), end, pieces.append):
+        parser = xml_parser(lambda tag, attributes: pieces.clear(), end, pieces.append)
+        for _ in fed_in_steps(parser, self.read(part)):
             if len(strings) > caps.TABLE_CELLS:
                 raise ModelError(f"has more texts than the limit of {caps.TABLE_CELLS:,} cells")
         return strings
@@ -167,8 +173,8 @@ def _number_style(format_id: int, codes: dict[int, str]) -> Style:
     )
 
 
-def unescaped(text: str) -> str:
+def as_shown(text: str) -> str:
     """XLSX writes a control character, such as a carriage return, as _x000D_."""
-    if "_x" not in text:
-        return text
-    return re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text)
+    if "_x" in text:
+        text = re.sub(r"_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), text)
+    return tidy(text)

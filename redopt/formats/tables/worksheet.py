@@ -2,16 +2,36 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
-from redopt.formats.tables.cell import Cell, Looks, Row, Unreadable, as_cell, too_many_cells
-from redopt.formats.tables.workbook import Attributes, Style, Workbook, is_true, local_name, parse_in_steps, unescaped
+from redopt.formats.tables.cell import Cell, Looks, Row, Unreadable, too_many_cells
+from redopt.formats.tables.workbook import (
+    Attributes,
+    Style,
+    Workbook,
+    as_shown,
+    fed_in_steps,
+    is_true,
+    local_name,
+    xml_parser,
+)
 from redopt.model import caps
 
 _UNSAVED = Unreadable("a formula with no saved value; open the workbook and save it")
 _DATE = Unreadable("a date or time")
 _PLAIN_STYLE = Style()
+# Nearly every row has this one form, and two patterns read it in half the time of the XML parser, which gets the rest.
+_USUAL_ROW = re.compile(rb'<row r="(\d+)"((?: [\w:]+="[^"<]*")*)>')
+_USUAL_CELL = re.compile(
+    r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="(\w+)")?'
+    r"(?: ?/>|>(?:<f[^<>]*>[^<]*</f>|<f[^<>]*/>)?(?:<v>([^<&]+)</v>|<is><t>([^<&]+)</t></is>)</c>)"
+)
+_HIDING = re.compile(rb' hidden="[1t]| ht="0"')
+_UTF8_START = re.compile(
+    rb'(\xef\xbb\xbf)?(<\?xml version="1.0"( encoding="(?i:utf-8)")?( standalone="\w+")? ?\?>\s*)?<w'
+)
 
 
 @lru_cache(maxsize=1024)
@@ -45,11 +65,10 @@ class Worksheet:
         self._has_formula = False
         self._runs: list[str] = []
         self._pieces: list[str] = []
-        self._steps = parse_in_steps(self._data, self._start, self._end, self._pieces.append)
 
     def first_rows(self, count: int) -> list[Row]:
         self._refuse_if_huge()
-        for _ in self._steps:
+        for _ in self._steps():
             if len(self._rows) >= count:
                 break
         return self._rows[:count]
@@ -57,7 +76,7 @@ class Worksheet:
     def all_rows(self) -> list[Row]:
         """Every row that holds anything, with each merged cell's value in all the cells that it covers."""
         self._refuse_if_huge()
-        for _ in self._steps:
+        for _ in self._steps():
             pass
         numbers = [row.number for row in self._rows]
         for reference in self._merged:
@@ -68,9 +87,48 @@ class Worksheet:
         # Counting the tags takes a hundredth of the time of parsing them.
         if len(self._data) > len("<c/>") * caps.TABLE_CELLS:
             root = re.search(rb"<(\w+:)?worksheet\b", self._data)
-            tag = b"<" + (root[1] or b"") + b"c" if root else b"<c"
-            if self._data.count(tag) > caps.TABLE_CELLS:
+            opening = b"<" + (root[1] or b"") if root else b"<"
+            if max(self._data.count(opening + tag) for tag in (b"c", b"row")) > caps.TABLE_CELLS:
                 raise too_many_cells()
+
+    def _steps(self) -> Iterator[None]:
+        """Reads the sheet, with a pause every few rows."""
+        data = self._data
+        parser = xml_parser(self._start, self._end, self._pieces.append)
+        done = 0
+        # In a comment or a CDATA section, what looks like a row is none.
+        if _UTF8_START.match(data) and b"<!" not in data:
+            for start in _USUAL_ROW.finditer(data):
+                if start.start() > done:
+                    yield from fed_in_steps(parser, data[done : start.start()], is_last=False)
+                    done = start.start()
+                end = data.find(b"</row>", start.end())
+                if end < 0 or data.find(b"<row", start.end(), end) >= 0:
+                    break
+                if not _HIDING.search(start[2]) and self._read_usual(int(start[1]), data[start.end() : end].decode()):
+                    done = end + len(b"</row>")
+                    yield
+        yield from fed_in_steps(parser, data[done:])
+
+    def _read_usual(self, number: int, xml: str) -> bool:
+        found = _USUAL_CELL.findall(xml)
+        if len(found) != xml.count("<c"):
+            return False
+        self._row = row = Row(number, [])
+        cells, styles = row.cells, self._book.styles
+        for letters, style, kind, value, text in found:
+            self._column = column = _column_index(letters)
+            if value and kind in ("", "n") and (style or "0") not in styles:
+                cell: Cell = float(value)
+            else:
+                cell = self._value(value or text, kind or "n", style or "0")
+            if column == len(cells) and cell != "":
+                cells.append(cell)
+            elif cell != "":
+                self._put(row, column, cell)
+        if cells:
+            self._rows.append(row)
+        return True
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if ":" in tag:
@@ -83,7 +141,6 @@ class Worksheet:
             self._has_formula = False
             self._runs.clear()
         elif tag == "row":
-            self._count(1)
             self._row = Row(int(float(attributes.get("r", self._row.number + 1))), [])
             self._column = -1
             if is_true(attributes.get("hidden")) or attributes.get("ht") == "0":
@@ -101,28 +158,29 @@ class Worksheet:
         if tag in ("v", "t"):
             self._runs += self._pieces
         elif tag == "c":
-            cell = self._value("".join(self._runs))
+            text, kind = "".join(self._runs), self._attributes.get("t", "n")
+            is_unsaved = self._has_formula and kind == "n" and not text
+            cell = _UNSAVED if is_unsaved else self._value(text, kind, self._attributes.get("s", "0"))
             if cell != "":
                 self._put(self._row, self._column, cell)
         elif tag == "row" and self._row.cells:
             self._rows.append(self._row)
 
-    def _value(self, text: str) -> Cell:
-        kind = self._attributes.get("t", "n")
+    def _value(self, text: str, kind: str, style_index: str) -> Cell:
         if not text:
-            return _UNSAVED if self._has_formula and kind == "n" else ""
-        style = self._book.styles.get(self._attributes.get("s", "0"), _PLAIN_STYLE)
+            return ""
+        style = self._book.styles.get(style_index, _PLAIN_STYLE)
         if style.struck:
             self.looks.struck_cells.add((self._row.number, self._column))
         if kind == "n":
             return float(text) if style is _PLAIN_STYLE else _styled_number(float(text), style)
         if kind == "s":
-            return as_cell(self._book.strings[int(text)])
+            return self._book.strings[int(text)]
         if kind == "b":
             return is_true(text)
         if kind == "e":
             return Unreadable(f"the error {text}")
-        return _DATE if kind == "d" else as_cell(unescaped(text))
+        return _DATE if kind == "d" else as_shown(text)
 
     def _put(self, row: Row, column: int, cell: Cell) -> None:
         gap = column - len(row.cells)
