@@ -93,9 +93,10 @@ def read(source: Source, given: Mapping[str, object], reading: Reading, confined
 
 def _paths(source: object) -> list[Path]:
     names = source if isinstance(source, (list, tuple)) and source else [source]
-    if not all(isinstance(name, (str, os.PathLike)) for name in names):
+    paths = [Path(name) for name in names if isinstance(name, (str, os.PathLike))]
+    if len(paths) < len(names):
         raise ModelError(f"cannot load {checks.shown(source)}; give a file's path, a mapping or a DataFrame")
-    return [Path(name) for name in names]
+    return paths
 
 
 def _only(options: Mapping[str, object], valid: Sequence[str], kind: str) -> None:
@@ -125,7 +126,7 @@ def _from_files(paths: list[Path], options: dict[str, object], reading: Reading,
         usual = f"the name must end in one of {', '.join(SUFFIXES)}; save a spreadsheet as XLSX or CSV"
         raise ModelError(_OTHER_FORMATS.get(suffix, usual))
     text = decode(data, _text_option(options, "encoding"), reading.notes)
-    mapping = PARSERS[suffix](text)
+    mapping = checks.table(PARSERS[suffix](text))
     reading.sources.append(str(path))
     try:
         return with_companions(mapping, Folder(path.parent, confined), options, reading)

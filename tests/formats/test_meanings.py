@@ -36,6 +36,23 @@ def test_saying_what_a_quantity_is_removes_the_warning(folder, meaning, required
     assert said(model)["fan"].get("required", 1) == required and not model.warnings
 
 
+@pytest.mark.parametrize(
+    "header", ["Quantity", "Count", "Qty.", "Qty per assy", "Total Qty", "Qty in system", "Anzahl"]
+)
+def test_headers_of_a_parts_count(folder, header):
+    assert said(read(f"Component,{header},FIT\na,3,5"))["a"] == {"fit": 5, "units": 3, "required": 3}
+
+
+@pytest.mark.parametrize("header", ["Amount", "Number", "No."])
+def test_a_vague_header_that_may_count_the_parts_warns(folder, header):
+    assert warned(read(f"Component,{header},FIT\na,3,5\nb,2,5"), f"{header}=parts_count")
+
+
+def test_a_refusal_of_components_as_options_names_the_other_reading(folder):
+    with pytest.raises(redopt.ModelError, match="Component=block"):
+        read("Subsystem,Component,Voting,FIT\nS,a,1oo2,5\nS,b,2oo3,5")
+
+
 def test_quantities_of_one_need_no_warning(folder):
     assert not read("Component,Qty,FIT\na,1,5\nb,1,6").warnings
 

@@ -219,3 +219,15 @@ def test_a_frame_whose_index_contradicts_its_column_is_refused():
 def test_a_frame_with_units_in_a_second_level_of_columns():
     frame = pandas.DataFrame([["a", 2]], columns=pandas.MultiIndex.from_tuples([("block", ""), ("MTBF", "years")]))
     assert redopt.load(frame).time_unit == "year"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "block,MTBF (h),Mass (kg)\n,h,kg\na,1.5,2",
+        "MTBF,Mass,block\nh,kg\n1.5,2,a",
+        "block,MTBF（h）,Mass（kg）\na,１．５,2",
+    ],
+)
+def test_units_said_twice_out_of_order_or_in_full_width(folder, table):
+    assert read(table) == read("block,MTBF (h),Mass (kg)\na,1.5,2")

@@ -22,6 +22,8 @@ class Unreadable(NamedTuple):
 Cell = str | float | bool | Unreadable
 # What people write for "nothing here".
 BLANKS = frozenset({"", "-", "–", "—", "--", "n/a", "N/A", "n.a.", "NA", "н/д"})
+# The digits and signs of East Asian keyboards, to those of ASCII.
+FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 
 class Row(NamedTuple):

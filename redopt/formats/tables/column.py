@@ -24,6 +24,7 @@ AMOUNTS = (*USES, "capacity", "demand")
 WORDS = ("standby", "switch_mode", "law", "life")
 FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
 _COUNTS = (Role.PARTS_COUNT, "units", "required", "min_units", "max_units")
+_CHECKED_AS: dict[str, str] = {Role.PARTS_COUNT: "units", Role.DETECTED_RATE: "failure_rate"}
 _DASHES = ("-", "–", "—")
 _TRUE = ("true", "yes", "y", "1", "да", "так", "истина", "істина")
 _FALSE = ("false", "no", "n", "0", "нет", "ні", "ложь", "хибність")
@@ -32,7 +33,7 @@ _STANDBY_STEMS = {
     "warm": ("warm", "тепл", "тёпл", "облегч", "полегш"),
     "cold": ("cold", "холод", "ненагруж", "ненавантаж"),
 }
-_INTERVALS = {
+INTERVALS = {
     "daily": "1 day",
     "weekly": "1 week",
     "monthly": "1 month",
@@ -121,7 +122,7 @@ class Column:
         value = self._word(as_text(cell))
         if value is None:
             value = self._number(
-                _INTERVALS.get(as_text(cell).lower(), cell) if self.meaning == "test_interval" else cell
+                INTERVALS.get(as_text(cell).lower(), cell) if self.meaning == "test_interval" else cell
             )
         return self._checked(value)
 
@@ -148,9 +149,9 @@ class Column:
             return value
         if self.meaning == Role.MODE_RATIO:
             return checks.probability(value)
-        key = {Role.PARTS_COUNT: "units", Role.DETECTED_RATE: "failure_rate"}.get(self.meaning, self.meaning)
-        checked: Value = BLOCK_KEYS[key].check(value) if key in BLOCK_KEYS else value
-        return checked
+        if key := BLOCK_KEYS.get(_CHECKED_AS.get(self.meaning, self.meaning)):
+            key.check(value)
+        return int(value) if self.meaning in _COUNTS and isinstance(value, float) else value
 
     def _number(self, cell: Cell) -> float:
         found = self.figures.get(cell) or figure_with_unit(cell)

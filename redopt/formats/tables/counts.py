@@ -35,8 +35,7 @@ class Counts:
             return True
         is_quantity = any(Role.PARTS_COUNT in line.values for line in lines)
         for line in lines:
-            if Role.PARTS_COUNT in line.values:
-                line.values["units"] = line.values.pop(Role.PARTS_COUNT)
+            quantity_as_units(line)
         counts = [int(count) for line in lines if (count := line.figure("units")) is not None]
         units = sum(counts) if counts else None
         has_voting = self._apply_votings(name, lines, units)
@@ -129,6 +128,11 @@ class Counts:
             )
         if self._absent:
             reading.notes.append(f"Parts left out, since their {title!r} is 0: {some(self._absent, 10)}.")
+
+
+def quantity_as_units(line: Line) -> None:
+    if Role.PARTS_COUNT in line.values:
+        line.values["units"] = line.values.pop(Role.PARTS_COUNT)
 
 
 def _needed_for_demand(lines: list[Line]) -> int | None:

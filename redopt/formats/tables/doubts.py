@@ -36,6 +36,7 @@ _TELLING_REMARKS = (
         "seems to give links a direction. They were read as working both ways; a model file can set `directed`",
     ),
 )
+_VAGUE_COUNTS = ("n", "no", "nr", "number", "num", "amount")
 _DENIALS = {"no", "n", "none", "false", "0", "both", "нет", "ні"}
 
 
@@ -86,6 +87,12 @@ def warn_of_remarks(columns: list[Column], reading: Reading) -> None:
                 f"{column.title!r} was read as a remark, but {doubt}. "
                 f'If it is only a remark, say --column "{column.title}=remark".'
             )
+    for column in having(columns, Role.RESOURCE):
+        if not column.chosen and _may_count(column, columns):
+            reading.warnings.append(
+                f'{column.title!r} was read as a resource. If it counts the parts, say --column "{column.title}='
+                f'parts_count"; if not, --column "{column.title}=resource".'
+            )
 
 
 def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
@@ -99,7 +106,16 @@ def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
             return doubt
     if name in ("level", "lvl", "bom level") and len(words) > 1:
         return "seems to nest parts in assemblies. Every row was counted once, as it stands: keep the lowest rows alone"
-    is_count = name == "n" and remark.is_numeric() and not having(columns, "units", Role.PARTS_COUNT)
-    if is_count and not is_row_number(remark) and words != {"1"}:
+    if _may_count(remark, columns):
         return f'may count the parts: then say --column "{remark.title}=parts_count", or units'
     return None
+
+
+def _may_count(column: Column, columns: list[Column]) -> bool:
+    if column.head.name not in _VAGUE_COUNTS or having(columns, "units", Role.PARTS_COUNT) or not column.is_numeric():
+        return False
+    texts = [as_text(cell) for cell in column.cells]
+    # Under `No.` a number may stand on each of a block's options, so only small ones that go up and down are in doubt.
+    is_count = all(text.isdigit() and len(text) < len("1000") for text in texts) and texts != ["1"]
+    is_sorted = is_count and texts == sorted(texts, key=int) and column.head.name in ("no", "nr")
+    return is_count and not is_sorted and not is_row_number(column)

@@ -14,9 +14,11 @@ from xml.parsers import expat
 
 from redopt.formats.files import decode, read_bytes
 from redopt.formats.tables.cell import BLANKS, Cell, Looks, Row, as_cell, as_text, filled_rows
+from redopt.formats.tables.header_units import plain
 from redopt.formats.tables.headers import WHOLE_TABLE, header_score, heading, names_rows
 from redopt.formats.tables.numerals import figure
 from redopt.formats.tables.reading import Reading, TableOptions
+from redopt.formats.tables.vocabulary import Guess
 from redopt.formats.tables.workbook import Workbook
 from redopt.formats.tables.worksheet import Worksheet
 from redopt.model.errors import ModelError, some, unknown
@@ -97,7 +99,8 @@ def _with_lower_titles(grid: Grid, reading: Reading) -> Grid:
     grid.titles.extend([""] * (len(row.cells) - len(grid.titles)))
     for index, title in enumerate(grid.titles):
         lower = as_text(row.at(index)).strip("()[] ")
-        if lower in BLANKS or lower.lower() in _UNITS_LABELS or row.at(index) == title:
+        is_said = row.at(index) == title or (title and plain(lower) == heading(title).unit.strip("()[], "))
+        if lower in BLANKS or lower.lower() in _UNITS_LABELS or is_said:
             continue
         is_title = not title or (heading(lower).is_known and not heading(title).is_known)
         grid.titles[index] = lower if is_title else f"{title} ({lower})"
@@ -113,7 +116,8 @@ def _continues_header(row: Row, titles: Sequence[str]) -> bool:
         title = titles[index] if index < len(titles) else ""
         if cell in BLANKS or cell == title or cell.lower().strip("()[]: ") in _UNITS_LABELS:
             continue
-        if index == 0 or names_rows(title) or figure(cell):
+        may_be_name = names_rows(title) or (index == 0 and heading(title).meaning in (Guess.LABEL, Guess.UNKNOWN))
+        if may_be_name or figure(cell):
             return False
     return True
 

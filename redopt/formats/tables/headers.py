@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from redopt.formats.tables.cell import Cell
+from redopt.formats.tables.cell import FULL_WIDTH, Cell
 from redopt.formats.tables.header_units import plain, unit_of
 from redopt.formats.tables.vocabulary import (
     DEPENDABILITY,
@@ -47,7 +47,7 @@ def heading(title: str) -> Heading:
     found = _known(re.sub(_LEADING_QUALIFIER, "", text))
     if found and found.meaning in DIMENSION_OF:
         return found
-    name = re.split(r"[,(\[]", title)[0].strip().lower() or title.lower()
+    name = re.split(r"[,(\[（]", title)[0].strip().lower() or title.lower()
     return Heading(Guess.UNKNOWN, name, _split_at_unit(text)[1])
 
 
@@ -81,6 +81,7 @@ def _can_follow(name: str, meaning: str, unit: str) -> bool:
 
 def typed_unit(title: str, head: Heading) -> str:
     """The unit of an amount, in the letter case of the header: "k$" of "Cost (k$)"."""
+    title = title.translate(FULL_WIDTH)
     if bracketed := re.search(r"[(\[]([^)\]]+)[)\]]\s*$|,([^,]+)$", title):
         unit = bracketed[1] or bracketed[2]
     else:

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from redopt.formats.tables.cell import as_text
-from redopt.formats.tables.column import Column, first, having, standby_mode
+from redopt.formats.tables.column import INTERVALS, Column, first, having, standby_mode
 from redopt.formats.tables.grid import Grid
 from redopt.formats.tables.header_units import plain
 from redopt.formats.tables.headers import Heading, heading, matches
+from redopt.formats.tables.numerals import rough_value
 from redopt.formats.tables.reading import Surroundings
 from redopt.formats.tables.vocabulary import (
+    DEPENDABILITY,
     DIMENSION_OF,
     FIGURES,
     LAW_KEYS,
@@ -32,6 +35,8 @@ MEANINGS: tuple[str, ...] = (
 )
 # Headers that are everyday words too: "Availability: in stock", "Duty: continuous", "Location: rack 3".
 _EVERYDAY = ("availability", "duty", "capacity", "demand", "coverage", "location", "fit", "common_cause")
+_QUANTITY = re.compile(r"^(?!.*[x×*] )(.* )?(qty|quantity)\b")
+_STOCK = re.compile(r"stock|order|hand|reel|pack|price|cost|min|max|fit|rate")
 _LAWS = re.compile(r"weibull|exponential|gamma|(log ?)?normal")
 
 
@@ -93,6 +98,8 @@ def _settle_words(columns: list[Column]) -> None:
         elif column.head.name == "distribution":
             if not all(_LAWS.fullmatch(word) for word in words):
                 column.become(Guess.UNKNOWN)
+        elif column.meaning == "test_interval" and any(word in INTERVALS for word in words):
+            continue
         elif not any(column.dimension is not Dimension.CHANCE or not each.unit for each in column.figures.values()):
             column.become(Role.REMARK, "it holds no figures")
 
@@ -101,7 +108,7 @@ def _may_be_words(column: Column) -> bool:
     if column.head.name in ("unit", "units", "distribution"):
         return True
     is_abbreviation = column.meaning in (*DIMENSION_OF, "error_factor") and len(column.head.name) <= len("eta")
-    return column.meaning in _EVERYDAY or (is_abbreviation and column.meaning != "test_interval")
+    return column.meaning in _EVERYDAY or is_abbreviation
 
 
 def _settle_links(columns: list[Column], open_columns: list[Column], around: Surroundings) -> None:
@@ -142,9 +149,25 @@ def _settle_counts(columns: list[Column], open_columns: list[Column]) -> None:
         is_telling = column.head.name in ("architecture", "configuration", "config", "arrangement")
         if any(map(voting if is_telling else is_unmistakable, words)) and (is_telling or all(map(voting, words))):
             column.become(Role.VOTING, "it holds votings")
+    for column in having(open_columns, Guess.UNKNOWN):
+        name = column.head.name
+        if (
+            _QUANTITY.search(name)
+            and not _STOCK.search(name)
+            and not DEPENDABILITY.search(name)
+            and column.is_numeric()
+        ):
+            is_second = first(columns, "units", Role.PARTS_COUNT)
+            column.become(Role.REMARK if is_second else Role.PARTS_COUNT, "a second quantity" if is_second else "")
     by_name = {column.head.name: column for column in open_columns}
     needed, total = by_name.get("k") or by_name.get("m") or first(columns, "required"), by_name.get("n")
-    is_pair = needed and total and needed.is_numeric() and total.is_numeric() and not is_row_number(total)
+    is_pair = (
+        needed
+        and total
+        and needed.is_numeric()
+        and total.is_numeric()
+        and (needed.head.name == "k" or not is_row_number(total))
+    )
     if needed and total and is_pair and not first(columns, "units", Role.PARTS_COUNT):
         needed.become("required", needed.reason if needed.meaning == "required" else "k of n")
         total.become("units", "k of n")
@@ -154,8 +177,9 @@ def _settle_counts(columns: list[Column], open_columns: list[Column]) -> None:
 
 
 def is_row_number(column: Column) -> bool:
-    texts = [as_text(cell) for row in column.rows if (cell := row.at(column.index)) != ""]
-    return texts == [str(number) for number in range(1, len(texts) + 1)]
+    """Whether the column's numbers rise from row to row, as 1, 2, 3 or 10, 20, 30 do."""
+    numbers = [number for row in column.rows if (number := rough_value(row.at(column.index))) is not None]
+    return numbers[:1] in ([0], [1], [10]) and all(low < high for low, high in pairwise(numbers))
 
 
 def _settle_laws(columns: list[Column], open_columns: list[Column]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from redopt.formats.tables.cell import Cell
+from redopt.formats.tables.cell import FULL_WIDTH, Cell
 
 _CURRENCY = r"us\$|[$€£¥₽₴₹]|usd|eur|gbp|rub|uah|руб\.?|р\.|грн\.?"
 _FIGURE = re.compile(
@@ -40,7 +40,7 @@ def figure(cell: Cell) -> Figure | None:
         return None
     if _PLAIN.fullmatch(cell):
         return Figure(dict.fromkeys("." if "." in cell else ".,", Decimal(cell)))
-    found = _FIGURE.fullmatch(cell.lower().replace("−", "-").replace("’", "'").replace("е", "e"))
+    found = _FIGURE.fullmatch(cell.translate(FULL_WIDTH).lower().replace("−", "-").replace("’", "'").replace("е", "e"))
     if not found:
         return None
     readings = {}

@@ -31,6 +31,7 @@ _SPELLINGS = [
     if len(word) > 3
     and (meaning in (*BLOCK_KEYS, "mission_time", Role.BLOCK, Role.OPTION, Role.VOTING, Role.PARTS_COUNT))
 ]
+_UNIT_OF_RATES = re.compile(r"\b(fit|fpmh|1 ?/ ?(h|hr|hour|ч)|per million hours)\b")
 _INITIALS = ("mtbf", "mttf", "mttr")
 _ROUNDING = 0.005
 _MOST_SHOWN = 10
@@ -154,7 +155,7 @@ def _describes_dependability(column: Column) -> bool:
     if name.split()[-1:] in (["mass"], ["weight"], ["power"], ["volume"]):
         return False
     is_temperature = bool(re.search(r"\btemp", name))
-    return not is_temperature and bool(DEPENDABILITY.search(name) or re.search(r"\b(fit|fpmh)\b", column.head.unit))
+    return not is_temperature and bool(DEPENDABILITY.search(name) or _UNIT_OF_RATES.search(column.head.unit))
 
 
 def _refuse_unknown_figures(columns: list[Column], header_row: int) -> None:

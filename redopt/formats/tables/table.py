@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from redopt.formats.tables.blocks import BlockMaker, Keys
 from redopt.formats.tables.column import Column, first
-from redopt.formats.tables.counts import Counts
+from redopt.formats.tables.counts import Counts, quantity_as_units
 from redopt.formats.tables.doubts import warn_of_looks, warn_of_remarks
 from redopt.formats.tables.grid import Grid
 from redopt.formats.tables.grouping import blocks_of
@@ -16,7 +16,7 @@ from redopt.formats.tables.reading import Reading, Surroundings, TableOptions
 from redopt.formats.tables.resources import settle_resources
 from redopt.formats.tables.rows import part_rows
 from redopt.formats.tables.scales import settle_amounts, settle_marks, settle_times
-from redopt.formats.tables.vocabulary import Role
+from redopt.formats.tables.vocabulary import Guess, Role
 from redopt.model import caps
 from redopt.model.errors import ModelError, some
 
@@ -50,7 +50,14 @@ def read_table(grid: Grid, options: TableOptions, around: Surroundings, reading:
 
     by_count = not links and is_by_count(columns)
     maker = BlockMaker(columns, by_count, needs_figures=not around.has_figures)
-    blocks = _blocks(lines, maker, Counts(columns, around), by_count, reading)
+    try:
+        blocks = _blocks(lines, maker, Counts(columns, around), by_count, reading)
+    except ModelError as error:
+        option = first(columns, Role.OPTION)
+        has_choices = any(len(own) > 1 for own in lines.values())
+        if option and option.head.meaning == Guess.COMPONENT and not option.chosen and has_choices:
+            error.cause += f'. If each {option.title!r} is a block of its own, say --column "{option.title}=block"'
+        raise
     warn_of_looks(grid, columns, reading)
     warn_of_remarks(columns, reading)
     return Table(blocks, links, resource_units, time_unit, maker.model_keys.get("mission_time"))
@@ -82,7 +89,7 @@ def _blocks(
         if by_count and len(own) > 1:
             listed.append(name)
             for line in own:
-                line.values["units"] = line.values.pop(Role.PARTS_COUNT, None) or line.values["units"]
+                quantity_as_units(line)
         elif not counts.settle(name, own):
             continue
         reading.rows[name] = [line.number for line in own]

@@ -72,7 +72,8 @@ _WORDS: dict[str, str] = {
     "|end node|куда|до|куди",
     Role.PARTS_COUNT: "parts count|part count|qty|quantity|count|qty per|qty per assy|qty per assembly|qty per unit"
     "|qty per board|qty per system|qty/assy|qty/unit|qnty|quant|pcs|pieces|no off|number off|number of units"
-    "|no of units|number of parts|unit count|количество|кол во|кол|кількість|к сть",
+    "|no of units|number of parts|unit count|anzahl|menge|stück|quantité|qté|cantidad|quantità|ilość|数量"
+    "|количество|кол во|кол|кількість|к сть",
     Role.VOTING: "voting|vote|voting logic|voting scheme|voting architecture|moon|koon|m of n|k of n|k/n|m/n"
     "|k out of n|m out of n|redundancy|redundancy scheme|redundancy level|redundancy type|redundancy configuration"
     "|резервирование|схема резервирования|голосование|резервування|схема резервування",
@@ -86,7 +87,8 @@ _WORDS: dict[str, str] = {
     "units": "installed|qty installed|installed qty|quantity installed|installed quantity|units installed"
     "|installed units",
     "required": "qty required|required qty|quantity required|required quantity|number required|min required"
-    "|minimum required|must work",
+    "|minimum required|must work|reqd|req'd|units needed|needed units|working units|min working"
+    "|operating units|active units",
     "failure_rate": f"fpmh|{UNDETECTED_RATE}",
     "mission_time": "mission",
     "law": "distribution",
@@ -129,6 +131,7 @@ DEPENDABILITY = re.compile(
     r"\b(fail|fault|repair|restor|recover|test|proof|inspect|vot(e|ing)|redundan|hazard|(un)?reliab|(un)?availabilit"
     r"|down ?time|up ?time|outage|diagnos|(un)?detect|severity|occurrence|critical|dangerous|spurious|probabilit"
     r"|likelihood|weibull|dorman|switch ?over|switching time|change ?over|common (cause|mode)|coverage|derat|overhaul"
+    r"|interval"
     r"|maintenance (interval|time|period)|time (to|between)|service (interval|level)|survival|lambda|λ|β|π"
     r"|(quality|environment|environmental|stress) factor|(logistics?|admin) delay|down$|life ?(time|span)"
     r"|отказ|відмов|ремонт|восстанов|віднов|надежн|надійн|резерв|готовн|проверк|перевірк|наработк|напрацюв)"
