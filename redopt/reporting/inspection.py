@@ -179,7 +179,7 @@ def _structure(model: Model) -> str:
         ends = "all of them" if len(structure.terminal_nodes) == len(nodes) else ", ".join(structure.terminal_nodes)
         return f"a network of {len(structure.links):,} links between {len(nodes):,} nodes, which must connect {ends}"
     if isinstance(structure, Diagram):
-        return f"the diagram {structure.text}"
+        return "the diagram " + " ".join(structure.text.split()).replace("( ", "(").replace(" )", ")")
     if isinstance(structure, FaultTree):
         return f"a fault tree of {len(structure.block_names()):,} events and {len(structure.gates):,} named gates"
     if structure is not None:
