@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from redopt.model.arrays import Numbers
 from redopt.model.model import Model
+from redopt.model.system import BlockDesign
 
 if TYPE_CHECKING:
     import pandas
+
+_SPREAD = ("resources", "gains", "costs", "design", "values")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,23 +71,26 @@ class Result:
         return for_notebook(view_of(self))
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
+    """A value as JSON can hold it."""
     if type(value) in (str, int):
         return value
     if isinstance(value, str):
         return str(value)
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, (list, tuple)) else value
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    return value
 
 
-def defined(value: Any) -> float | None:
+def defined(value: Numbers | None) -> float | None:
     return None if value is None or math.isnan(value) else float(value)
 
 
@@ -91,23 +98,34 @@ def ratio(top: float | None, bottom: float | None) -> float | None:
     """A quotient that is infinite, or undefined, where it should be."""
     if top is None or bottom is None:
         return None
-    return defined(top / bottom) if bottom else math.inf if top > 0 else None
+    if bottom:
+        return defined(top / bottom)
+    return math.inf if top > 0 else None
 
 
-def flat_row(record: Mapping[str, Any]) -> dict[str, Any]:
-    """One table row from a record: gains and resources get a column each, and so does each block of a design."""
-    nested = ("resources", "gains", "design", "values")
-    row = {key: value for key, value in record.items() if not isinstance(value, (Mapping, list, tuple))}
-    for group in nested:
-        row.pop(group, None)
-        for key, value in (record.get(group) or {}).items():
-            row[f"{key} ({group})" if key in row else key] = design_text(value, key) if group == "design" else value
+def flat_row(record: Mapping[str, object]) -> dict[str, object]:
+    """One table row from a record: gains, resources and costs get a column each, and so does each block of a design."""
+    row = {
+        key: value
+        for key, value in record.items()
+        if not isinstance(value, (Mapping, list, tuple)) and key not in _SPREAD and not key.startswith("_")
+    }
+    for group in _SPREAD:
+        members = record.get(group)
+        if isinstance(members, Mapping):
+            for key, value in members.items():
+                row[f"{key} ({group})" if key in row else key] = design_text(value, key) if group == "design" else value
     return row
 
 
-def design_text(block: Mapping[str, Any], name: str) -> str:
-    """A block's design in words, such as "2 × standard + 1 × heavy" or "3 (cold)"."""
-    units = " + ".join(
-        f"{count}" if option == name else f"{count} × {option}" for option, count in block["units"].items()
+def units_text(units: Mapping[str, int], name: str) -> str:
+    """The units of the block `name`, such as "2 × standard + 1 × heavy", "3" or "none"."""
+    return (
+        " + ".join(f"{count}" if option == name else f"{count} × {option}" for option, count in units.items()) or "none"
     )
-    return units if block["standby"] == "hot" else f"{units} ({block['standby']})"
+
+
+def design_text(block: BlockDesign, name: str) -> str:
+    """A block's units, and how its spares wait unless they are hot: "3 (cold)"."""
+    units = units_text(block["units"], name)
+    return units if block["standby"] == "hot" or not block["units"] else f"{units} ({block['standby']})"

@@ -52,10 +52,9 @@ def _piece(piece: Piece) -> str:
             folded = lines[most : most + _FOLDED_ROWS]
             return _lines(lines[:most]) + _rest(_lines(folded), len(folded), len(lines) - most, "line")
         case Table():
-            shown = piece.shown_rows()
-            folded_rows = piece.rows[len(shown) : len(shown) + _FOLDED_ROWS]
-            rest = _rest(_table(piece, folded_rows, 0), len(folded_rows), piece.hidden_count(), "row")
-            return _table(piece, shown, piece.changed) + rest
+            count = len(piece.shown_rows())
+            beyond = range(count, min(len(piece.rows), count + _FOLDED_ROWS))
+            return _table(piece, range(count)) + _rest(_table(piece, beyond), len(beyond), piece.hidden_count(), "row")
 
 
 def _lines(lines: Sequence[str]) -> str:
@@ -69,21 +68,24 @@ def _rest(html: str, folded: int, hidden: int, noun: str) -> str:
     return found
 
 
-def _table(table: Table, rows: Sequence[Sequence[str]], changed: int) -> str:
+def _table(table: Table, rows: range) -> str:
     columns = table.used_columns()
     if not rows or not columns:
         return ""
 
     def cells(tag: str, texts: Sequence[str]) -> str:
-        figure = f'<{tag} class="figure">'
-        return "".join(
-            f"{f'<{tag}>' if at < table.text_columns else figure}{escape(texts[at])}</{tag}>" for at in columns
-        )
+        starts = [f"<{tag}>" if at < table.text_columns else f'<{tag} class="figure">' for at in columns]
+        return "".join(f"{start}{escape(texts[at])}</{tag}>" for start, at in zip(starts, columns, strict=True))
 
-    body = []
-    for at, row in enumerate(rows):
-        start = '<tr class="changed">' if at < changed else "<tr>"
-        body.append(f"{start}{cells('td', row)}</tr>")
-    head = f"<thead><tr>{cells('th', table.titles)}</tr></thead>"
+    head, body = cells("th", table.titles), []
+    if table.bars:
+        head += '<td class="bar"></td>'
+    for at in rows:
+        row = cells("td", table.rows[at])
+        if table.bars:
+            row += f'<td class="bar"><span style="width:{min(max(table.bars[at], 0), 1):.1%}"></span></td>'
+        stands_out = at < table.changed < len(table.rows)
+        body.append(f'<tr class="changed">{row}</tr>' if stands_out else f"<tr>{row}</tr>")
     label = escape(table.name).replace("$", "&#36;")
-    return f'<div class="scroll"><table aria-label="{label}">{head}<tbody>{"".join(body)}</tbody></table></div>'
+    content = f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody>"
+    return f'<div class="scroll"><table aria-label="{label}">{content}</table></div>'

@@ -1,12 +1,11 @@
-"""Figures and results in words, shared by the terminal and the report."""
+"""The names of figures, and numbers as text."""
 
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
-from redopt.analysis.result import design_text
-from redopt.model.goal import MEASURES
+from redopt.analysis.result import design_text, units_text
+from redopt.model.system import Choice, Spec, choice_to_dict
 
 MISSING = "–"
 LABELS = {
@@ -20,14 +19,21 @@ LABELS = {
     "mean_up_time": "Mean up time",
     "mean_down_time": "Mean down time",
     "downtime_per_year": "Downtime, hours a year",
+    "pfd": "PFD, mean",
+    "shortfall": "Mean demand not met",
+    "interval_availability": "Availability over the mission",
+    "interval_unavailability": "Unavailability over the mission",
     "point_availability": "Availability at the time",
     "point_unavailability": "Unavailability at the time",
     "readiness": "Operational readiness",
+    "expected_unreliability": "Expected unreliability",
+    "expected_unavailability": "Expected unavailability",
 }
 _PAIRS = (
     ("reliability", "unreliability"),
     ("availability", "unavailability"),
     ("point_availability", "point_unavailability"),
+    ("interval_availability", "interval_unavailability"),
 )
 COMPLEMENTS = dict(_PAIRS) | {bad: good for good, bad in _PAIRS}
 IN_TIME = ("mttf", "mean_up_time", "mean_down_time")
@@ -66,7 +72,7 @@ def number(value: float | None, digits: int = 6) -> str:
         return numeral("∞" if value > 0 else "-∞", value)
     if 10**3 <= abs(value) < 10**12:
         rounded = float(f"{value:.{max(digits, len(str(int(abs(value)))))}g}")
-        return numeral(f"{rounded:,.12g}" if abs(rounded) >= 10**4 else f"{rounded:.12g}", value)
+        return numeral(f"{rounded:,.12g}", value)
     mantissa, _, power = f"{value:.{digits}g}".partition("e")
     return numeral(f"{mantissa}e{int(power)}" if power else mantissa, value)
 
@@ -139,32 +145,14 @@ def figure(figures: Mapping[str, object], key: str, time_unit: str | None = None
     return number(value)
 
 
-def goal(best: Any) -> str:
-    """What was asked for."""
-    name = "MTTF" if best.measure == "mttf" else best.measure
-    if best.minimize is None:
-        return f"the best {name}" + " within the limits" * bool(best.limits)
-    if best.target is not None:
-        return f"the least {best.minimize} for {name} {amount(best.target)}"
-    return f"the least {best.minimize} for {MEASURES[best.measure]} {number(best.max_failure)}"
+def choice_text(spec: Spec, choice: Choice, with_standby: bool = True) -> str:
+    """A block's design, such as "2 × standard + 1 × heavy" or "3 (cold)". Without spares, nothing waits."""
+    block = choice_to_dict(spec, choice)
+    if with_standby and sum(choice.counts) > spec.needed(choice.counts):
+        return design_text(block, spec.name)
+    return units_text(block["units"], spec.name)
 
 
-def verdict(best: Any) -> str:
-    """Whether the answer is proven, in a sentence."""
-    if best.status == "optimal":
-        return f"Proven optimal: {goal(best)}."
-    if best.status == "infeasible":
-        return f"Proven infeasible. {best.reason}"
-    if best.status == "unknown":
-        return f"No design, and no proof that there is none. {best.reason}"
-    if best.bound is None:
-        return "Feasible, but not proven optimal."
-    what = best.minimize or MEASURES[best.measure] or "MTTF"
-    side = "above" if what == "MTTF" else "below"
-    bound = f"no design has {what} {side} {number(best.bound)}"
-    return f"Feasible, but not proven optimal: {bound} (gap {100 * best.gap:.4g}%)."
-
-
-def parts(block: Mapping[str, Any], name: str) -> str:
-    """A block's units without their standby mode."""
-    return design_text({**block, "standby": "hot"}, name)
+def signed(value: float) -> str:
+    """An amount that is added: "+12", "-3"."""
+    return numeral(f"+{amount(value)}", value) if value > 0 else amount(value)

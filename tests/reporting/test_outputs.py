@@ -4,11 +4,11 @@ import math
 
 import openpyxl
 import pytest
+from matplotlib.text import Text
 
 import redopt
 from redopt import figures
 from redopt.reporting import wording
-from redopt.reporting.drawing.canvas import as_svg
 from tests.support import HOSTILE, close, example
 
 NAMED = redopt.load(
@@ -47,7 +47,7 @@ def test_every_figure_is_drawn_with_its_names_as_typed():
         (figures.state_graph(example("power_supply")), "module: 2 failed"),
     ]
     for figure, text in drawn:
-        assert f">{text}</text>" in as_svg(figure, "")
+        assert text in [each.get_text() for each in figure.findobj(Text)]
     assert drawn[1][0]._repr_png_().startswith(b"\x89PNG")
 
 

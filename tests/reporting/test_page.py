@@ -57,13 +57,16 @@ def test_a_large_model_fits_a_narrow_screen(show):
     page.set_viewport_size({"width": 380, "height": 800})
     assert (
         page.evaluate("document.documentElement.scrollWidth") <= 380
-        and page.locator("#chosen-design tr").count() == 201
+        and page.locator("#chosen-design td, #chosen-others td").count() == 3 * 200
     )
 
 
 @pytest.mark.parametrize(
     ("name", "sections"),
-    [("markov", "summary diagram curves inputs"), ("cooling", "summary diagram ranking curves inputs")],
+    [
+        ("markov", "summary diagram curves figures inputs"),
+        ("cooling", "summary diagram risk ranking curves figures inputs"),
+    ],
 )
 def test_a_model_with_no_resources_gets_the_parts_that_apply(show, name, sections):
     page = show(example(name), time=720)

@@ -1,196 +1,137 @@
 """The block diagram, with every spare drawn."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
-
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
+from collections.abc import Mapping
 
 from redopt.analysis.structure.compiled import compiled
 from redopt.model.errors import ModelError
 from redopt.model.system import Design, Spec, System
-from redopt.reporting.drawing.canvas import BLUE, INK, MUTED, ORANGE, PALE_BLUE, PALE_ORANGE, sheet, write
+from redopt.reporting.drawing.palette import MUTED, WHITE
+from redopt.reporting.drawing.scene import PAGE_WIDTH, SMALL_TEXT_SIZE, Circle, Line, Scene, Text
+from redopt.reporting.drawing.units import LEFT_OUT, LOOKS, Look, block_piece, look_of, remark, unit_box
+from redopt.reporting.drawing.wiring import Piece, parallel, rows_of, series, titled, wrapped_series
 
 MOST_BLOCKS = 400
-_WIDTH = 8.2
-_GAP, _UNIT, _PITCH, _LETTER = 0.16, 0.17, 0.22, 0.07
-_DRAWN_UNITS = 8
-
-
-class _Pen:
-    """Gathers shapes, since a few collections draw far faster than many patches."""
-
-    def __init__(self) -> None:
-        self.lines: list[Any] = []
-        self.boxes: dict[str, list[Any]] = {"working": [], "hot": [], "waiting": []}
-        self.texts: list[tuple[Any, ...]] = []
-
-    def box(self, kind: str, x: float, y: float, width: float, height: float) -> None:
-        self.boxes[kind].append([(x, y), (x + width, y), (x + width, y + height), (x, y + height)])
-
-    def text(self, x: float, y: float, text: str, size: float = 8, **style: Any) -> None:
-        self.texts.append((x, y, text, size, style))
-
-    def figure(self, width: float, height: float) -> Figure:
-        figure, axes = sheet(width, height)
-        axes.add_collection(LineCollection(self.lines, colors=MUTED, linewidths=0.9, zorder=1))
-        styles = {
-            "working": (PALE_BLUE, BLUE, "-"),
-            "hot": (PALE_ORANGE, ORANGE, "-"),
-            "waiting": ("white", ORANGE, "--"),
-        }
-        for kind, (face, edge, line) in styles.items():
-            axes.add_collection(
-                PolyCollection(self.boxes[kind], facecolors=face, edgecolors=edge, linestyles=line, zorder=2)
-            )
-        for x, y, text, size, style in self.texts:
-            write(axes, (x, y), text, size, **style)
-        return figure
-
-
-class _Shape(NamedTuple):
-    """It is wired at `above` from its top. `draw` takes its left end and the height of that wire."""
-
-    width: float
-    above: float
-    below: float
-    draw: Callable[[_Pen, float, float], None]
-
-
-def _series(shapes: Sequence[_Shape]) -> _Shape:
-    def draw(pen: _Pen, x: float, y: float) -> None:
-        for shape in shapes:
-            shape.draw(pen, x, y)
-            x += shape.width
-
-    return _Shape(sum(s.width for s in shapes), max(s.above for s in shapes), max(s.below for s in shapes), draw)
-
-
-def _parallel(shapes: Sequence[_Shape], title: str = "", gap: float = 0.1) -> _Shape:
-    width = max(*(shape.width for shape in shapes), _LETTER * len(title)) + 2 * _GAP
-    head = 0.2 * bool(title)
-
-    def draw(pen: _Pen, x: float, y: float) -> None:
-        level, left, right = y, x + _GAP / 1.5, x + width - _GAP / 1.5
-        for index, shape in enumerate(shapes):
-            level += index and shapes[index - 1].below + gap + shape.above
-            start = x + (width - shape.width) / 2
-            ends = (left, right) if index else (x, x + width)
-            pen.lines += [[(ends[0], level), (start, level)], [(start + shape.width, level), (ends[1], level)]]
-            shape.draw(pen, start, level)
-        pen.lines += [[(left, y), (left, level)], [(right, y), (right, level)]]
-        if title:
-            pen.text(x + width / 2, y - shapes[0].above - 0.12, title, weight="bold")
-
-    height = sum(shape.above + shape.below + gap for shape in shapes) - gap
-    return _Shape(width, shapes[0].above + head, height - shapes[0].above, draw)
-
-
-def _unit(kind: str, text: str, width: float) -> _Shape:
-    def draw(pen: _Pen, x: float, y: float) -> None:
-        pen.box(kind, x, y - _UNIT / 2, width, _UNIT)
-        if text:
-            pen.text(x + width / 2, y + 0.005, text, 7)
-
-    return _Shape(width, _UNIT / 2, _UNIT / 2, draw)
+_DEEPEST = 40
+_MOST_REPEATS = 40
+_MARGIN, _ROW_GAP, _BRANCH_GAP = 14, 24, 12
+# What a level of nesting takes of the room for the series inside it.
+_NESTING_WIDTH = 40
 
 
 class _Builder:
-    def __init__(self, system: System, design: Design) -> None:
-        self.system, self.design, self.drawn = system, design, 0
+    def __init__(self, system: System, design: Design, before: Design, used: set[Look]) -> None:
+        self.system, self.design, self.before, self.used = system, design, before, used
+        self.drawn = 0
 
-    def block(self, spec: Spec) -> _Shape:
-        if (drawn := self.drawn + 1) > MOST_BLOCKS:
+    def block(self, spec: Spec, room: float) -> Piece:
+        self.drawn += 1
+        if self.drawn > MOST_BLOCKS:
             raise ModelError(f"the diagram would have more than {MOST_BLOCKS} blocks, too many to draw")
-        self.drawn = drawn
-        counts, standby = self.design[spec.name]
-        total, spare = sum(counts), "hot" if standby == "hot" else "waiting"
-        remarks = [f"{spec.required} of {total}"] * (spec.required > 1) + [standby] * (
-            total > spec.required and standby != "hot"
-        )
-        title = spec.name + f" ({', '.join(remarks)})" * bool(remarks)
-        if spec.inner:
-            copy = _series(self.structure(spec))
-            spares = [
-                _unit(spare, f"{total - 1} more like it" if total > 2 else "1 more like it", copy.width - 2 * _GAP)
-            ]
-            return _parallel([copy, *spares * (total > 1)], title)
-        names = [
-            option.name * (option.name != spec.name)
-            for option, n in zip(spec.options, counts, strict=True)
-            for _ in range(n)
-        ]
-        units = [("working" if index < spec.required else spare, name) for index, name in enumerate(names)]
-        if total > _DRAWN_UNITS:
-            units = [
-                (kind, f"{units.count((kind, name))} ×" + f" {name}" * bool(name))
-                for kind, name in dict.fromkeys(units)
-            ]
-        width = max(0.42, *(0.9 * _LETTER * len(text) + 0.12 for _, text in units))
-        return _parallel([_unit(kind, text, width) for kind, text in units], title, _PITCH - _UNIT)
+        choice, before = self.design[spec.name], self.before[spec.name]
+        if not spec.inner or not sum(choice.counts):
+            return block_piece(spec, choice, before, self.used)
+        copy = wrapped_series(self.structure(spec, room - _NESTING_WIDTH), room - _NESTING_WIDTH)
+        total, needed = sum(choice.counts), spec.needed(choice.counts)
+        kept = max(1, min(total, sum(before.counts)))
+        others = []
+        for count, is_new in ((kept - 1, False), (total - kept, True)):
+            if count:
+                look = look_of(total > needed, is_new, choice.standby)
+                self.used.add(look)
+                others.append(
+                    unit_box(look, f"{count:,} more like it", max(copy.width, 100) if total > needed else 100)
+                )
+        body = parallel([copy, *others], _BRANCH_GAP) if total > needed else series([copy, *others], _BRANCH_GAP)
+        return titled(body, spec.name, remark(spec, choice))
 
-    def structure(self, owner: Spec | None) -> list[_Shape]:
-        """Shapes in series. A repeated block is drawn again; a meshed structure only lists its blocks."""
-        structure, specs = compiled(self.system, owner), owner.inner if owner else self.system.top
+    def structure(self, owner: Spec | None, room: float) -> list[Piece]:
+        """Pieces in series. A repeated block is drawn again; a meshed structure only lists its blocks."""
+        specs = owner.inner if owner else self.system.top
+        if not is_drawable(self.system, owner):
+            return [self.block(spec, room) for spec in specs]
+        structure = compiled(self.system, owner)
         nodes = structure.logic.nodes
 
-        def shapes(ref: int, depth: int) -> list[_Shape]:
-            kind, k, inputs = nodes[ref >> 1]
-            if depth > 40:
+        def pieces(reference: int, depth: int, room: float) -> list[Piece]:
+            node, negated = nodes[reference >> 1], reference & 1
+            if depth > _DEEPEST:
                 raise ModelError("the structure is nested too deeply to draw")
-            if kind == "leaf":
-                return [self.block(specs[(ref >> 1) - 1])]
-            below = [shapes(each ^ (ref & 1), depth + 1) for each in inputs]
-            if kind == "or" and not ref & 1:
-                return [shape for each in below for shape in each]
-            needed = k if ref & 1 else len(inputs) - k + 1
-            return [_parallel([_series(each) for each in below], f"{needed} of {len(inputs)}" * (kind == "atleast"))]
+            if node.kind == "leaf":
+                return [self.block(specs[(reference >> 1) - 1], room)]
+            if node.kind == "or" and not negated:
+                return [piece for each in node.inputs for piece in pieces(each, depth + 1, room)]
+            room -= _NESTING_WIDTH
+            branches = [wrapped_series(pieces(each ^ negated, depth + 1, room), room) for each in node.inputs]
+            needed = node.k if negated else len(branches) - node.k + 1
+            vote = f"{needed} of {len(branches)}" if node.kind == "atleast" else ""
+            return [titled(parallel(branches, _BRANCH_GAP), "", vote)]
 
-        return shapes(structure.root, 0) if is_drawable(self.system, owner) else [self.block(spec) for spec in specs]
+        return pieces(structure.root, 0, room)
 
 
 def is_drawable(system: System, owner: Spec | None = None) -> bool:
     """Whether the structure is made of series, parallel and k-out-of-n groups, with few blocks repeated."""
     structure = compiled(system, owner)
-    size = [1] * len(structure.logic.nodes)
-    for node, (kind, _, inputs) in enumerate(structure.logic.nodes):
-        size[node] = min(sum(size[ref >> 1] for ref in inputs) + 10**6 * (kind == "ite"), 10**6) or 1
-    return (
-        structure.coherent
-        and structure.root > 1
-        and size[structure.root >> 1] <= max(len(structure.names), min(3 * len(structure.names), 40))
-    )
+    count = len(structure.names)
+    most = max(count, min(3 * count, _MOST_REPEATS))
+    boxes: list[int] = []
+    for node in structure.logic.nodes:
+        if node.kind in ("leaf", "or", "atleast"):
+            boxes.append(min(most + 1, max(1, sum(boxes[reference >> 1] for reference in node.inputs))))
+        else:
+            boxes.append(most + 1)
+    return structure.coherent and structure.root > 1 and boxes[structure.root >> 1] <= most
 
 
-def block_diagram(system: System, designs: dict[str, Design]) -> Figure:
-    """One diagram for each titled design, one under the other. A long series wraps."""
-    pen, y, wired = _Pen(), 0.1, is_drawable(system)
-    laid = {title: _Builder(system, design).structure(None) for title, design in designs.items()}
-    longest = max(sum(shape.width for shape in shapes) + 0.6 for shapes in laid.values()) if wired else _WIDTH
-    width = max(4.3, min(_WIDTH, longest), *(shape.width + 0.5 for shapes in laid.values() for shape in shapes))
-    for title, shapes in laid.items():
+def block_diagram(
+    system: System, designs: Mapping[str, Design], before: Design | None = None, room: float = PAGE_WIDTH
+) -> Scene:
+    """One diagram for each titled design, one under the other. Units that `before` lacks are marked as new."""
+    scene, wired = Scene("Block diagram", height=6), is_drawable(system)
+    used: set[Look] = set()
+    inside = room - 2 * _MARGIN
+    for title, design in designs.items():
         if title:
-            pen.text(0.1, y + 0.12, title, 10, ha="left", weight="bold", color=INK)
-            y += 0.32
-        rows: list[list[_Shape]] = [[]]
-        for shape in shapes:
-            if rows[-1] and sum(each.width + 0.15 * (not wired) for each in (*rows[-1], shape)) > width - 0.5:
-                rows.append([])
-            rows[-1].append(shape)
-        for index, row in enumerate(rows):
-            line = _series([each if wired else each._replace(width=each.width + 0.15) for each in row])
-            level, end = y + line.above, 0.25 + line.width
-            line.draw(pen, 0.25, level)
-            if wired and index:
-                pen.lines.append([(0.25, level), (0.12, level), (0.12, y - 0.1)])
-            y = level + line.below + 0.22
-            if wired and index < len(rows) - 1:
-                pen.lines.append([(end, level), (end + 0.1, level), (end + 0.1, y - 0.1), (0.12, y - 0.1)])
-    for index, (kind, text) in enumerate(
-        {"working": "needed unit", "hot": "hot spare", "waiting": "warm or cold spare"}.items()
-    ):
-        pen.box(kind, 0.25 + 1.3 * index, y + 0.03, 0.25, 0.13)
-        pen.text(0.56 + 1.3 * index, y + 0.1, text, ha="left", color=MUTED)
-    if not wired:
-        pen.text(width - 0.1, y + 0.1, "the blocks are shown without their connections", ha="right", color=MUTED)
-    return pen.figure(width, y + 0.3)
+            scene.add(Text(4, scene.height + 10, title, 14, anchor="start", bold=True))
+            scene.height += 28
+        pieces = _Builder(system, design, before or design, used).structure(None, inside)
+        if wired:
+            _draw_wired(scene, [series(row) for row in rows_of(pieces, inside)])
+        else:
+            _draw_loose(scene, rows_of(pieces, inside, _MARGIN))
+    scene.width = max(scene.width, min(room, 460))
+    if not wired or any(spec.inner and not is_drawable(system, spec) for spec in system.specs.values()):
+        text = "A meshed structure is shown without its connections."
+        scene.add(Text(8, scene.height + 8, text, SMALL_TEXT_SIZE, MUTED, "start"))
+        scene.height += 16
+    if len(used) > 1 or LEFT_OUT in used:
+        scene.add_legend([(look.meaning, look.box()) for look in LOOKS if look in used])
+    return scene
+
+
+def _draw_wired(scene: Scene, rows: list[Piece]) -> None:
+    """A long series runs on in the next row."""
+    for index, row in enumerate(rows):
+        top, level, end = scene.height, scene.height + row.above, _MARGIN + row.width
+        row.draw(scene, _MARGIN, level)
+        scene.width, scene.height = max(scene.width, end + _MARGIN), level + row.below + _ROW_GAP
+        if index:
+            scene.add(Line([(_MARGIN, level), (_MARGIN / 2, level), (_MARGIN / 2, top - _ROW_GAP / 2)]))
+        else:
+            scene.add(Circle(_MARGIN - 3, level, 3, WHITE, MUTED))
+        if index < len(rows) - 1:
+            turn, between = end + _MARGIN / 2, scene.height - _ROW_GAP / 2
+            scene.add(Line([(end, level), (turn, level), (turn, between), (_MARGIN / 2, between)]))
+        else:
+            scene.add(Circle(end + 3, level, 3, WHITE, MUTED))
+    scene.height -= _ROW_GAP / 2
+
+
+def _draw_loose(scene: Scene, rows: list[list[Piece]]) -> None:
+    for row in rows:
+        x, level = float(_MARGIN), scene.height + max(piece.above for piece in row)
+        for piece in row:
+            piece.draw(scene, x, level)
+            x += piece.width + _MARGIN
+        scene.width = max(scene.width, x)
+        scene.height = level + max(piece.below for piece in row) + _ROW_GAP / 2

@@ -1,148 +1,170 @@
-"""Charts of results."""
+"""The charts of results."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from redopt.analysis import curves as over_time
-from redopt.model.goal import MEASURES, judged_by
-from redopt.model.model import Model
-from redopt.reporting.drawing.canvas import BLUE, COLOURS, GREEN, MUTED, ORANGE, canvas, label, legend
-from redopt.reporting.wording import LABELS, cell, number
-from redopt.tradeoffs.compare import compare
+from redopt.analysis.curves import Curves
+from redopt.analysis.result import ratio
+from redopt.model.arrays import Floats
+from redopt.model.goal import judged_by
+from redopt.reporting.drawing.chart import Axis, Bars, Chart, Panels, Rule, Series, Shades, Style
+from redopt.reporting.drawing.palette import BLUE, COLOURS, GREEN, MUTED, ORANGE, RED
+from redopt.reporting.views.context import Context
+from redopt.reporting.wording import LABELS, cell, number, number_in
+from redopt.tradeoffs.compare import Comparison
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
 from redopt.tradeoffs.sweep import Sweep
 
-_LINES = {"hot": "-", "warm": "--", "cold": ":"}
+_SCHEME_COLOURS = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
+_STANDBY_STYLES: dict[str, Style] = {"hot": "line_dots", "warm": "dashed", "cold": "dotted"}
+# A chance that stays under this is drawn on a log axis, where its rise can be seen.
+_SMALL_CHANCE = 0.02
+_MOST_STATES = 8
 
 
-def _log_axis(axes: Any, values: Any) -> None:
-    if np.any(np.asarray(values, float) > 0):
-        axes.set_yscale("log", nonpositive="mask")
+def _value(figures: Mapping[str, object], key: str) -> float:
+    value = number_in(figures, key)
+    return math.nan if value is None else value
 
 
-def front(result: Front) -> Figure:
-    """Q on a log axis against the first resource, with the knee. A second resource is the colour."""
-    figure, axes = canvas()
-    key = MEASURES[result.measure] or ""
-    q = [point[key] for point in result.points]
-    x, *others = ([point["resources"][name] for point in result.points] for name in result.over)
+def front_chart(
+    front: Front, context: Context, target: float | None = None, chosen: tuple[float, float] | None = None
+) -> Chart:
+    """Q against the first resource; a second one is the colour. `target` is a Q, and `chosen` an amount and a Q."""
+    key, (first, *others) = judged_by(front.measure), front.over
+    xs, ys = [point["resources"][first] for point in front.points], [_value(point, key) for point in front.points]
+    series = [Series("", xs, ys, BLUE, "steps")]
     if others:
-        dots = axes.scatter(x, q, c=others[0], s=10, linewidths=0, rasterized=len(x) > 2000)
-        figure.colorbar(dots).set_label(result.over[1], parse_math=False)
-    else:
-        axes.plot(x, q, ".-" if len(x) < 300 else "-", drawstyle="steps-post", color=BLUE, linewidth=1)
-    if result.knee is not None:
-        axes.plot(
-            x[result.knee], q[result.knee], "o", markersize=11, fillstyle="none", mew=2, color=ORANGE, label="knee"
-        )
-        legend(axes, loc="upper right")
-    _log_axis(axes, q)
-    label(axes, result.over[0], LABELS[key])
-    return figure
+        shades = Shades(context.title(others[0]), [point["resources"][others[0]] for point in front.points])
+        series = [Series("", xs, ys, BLUE, "dots", shades)]
+    if front.knee is not None:
+        series.append(Series("knee", [xs[front.knee]], [ys[front.knee]], ORANGE, "ring"))
+    if chosen is not None:
+        series.append(Series("this design", [chosen[0]], [chosen[1]], GREEN, "ring"))
+    rules = [] if target is None else [Rule("y", target, "target", RED)]
+    return Chart(Axis(context.title(first)), Axis(LABELS[key], log=True), series, rules)
 
 
-def curves(model: Model, times: Any = None, *, before: Model | None = None) -> Figure:
-    """P(t) and the hazard of the installed design, beside the same without spares, or beside the model `before`."""
-    figure, (left, right) = canvas(8.4, 3.3, 2)
-    own = over_time.curves(model, times)
-    other = over_time.curves(before or model, own.times, spares=before is not None)
-    lines = [(own, BLUE, "-", "with spares"), (other, MUTED, "--", "as installed" if before else "without spares")]
-    for curve, colour, style, name in lines[: 1 if model.markov else 2]:
-        left.plot(curve.times, curve.reliability, style, color=colour, label=name)
-        right.plot(curve.times[1:], curve.hazard[1:], style, color=colour)
-    time = "time" + f", {model.time_unit}" * bool(model.time_unit)
-    for axes, name in ((left, "Reliability P(t)"), (right, "Hazard")):
-        label(axes, time, name)
-        axes.set_xlim(own.times.min(), own.times.max() or 1)
-        axes.ticklabel_format(useOffset=False)
-        if model.mission_time and model.mission_time <= own.times.max():
-            axes.axvline(model.mission_time, color=ORANGE, linewidth=1, label="mission")
-    _log_axis(right, own.hazard[1:])
-    legend(left)
-    return figure
-
-
-def ranking(result: Ranking, most: int = 15) -> Figure:
-    """What one more unit gains in each of the `most` best blocks."""
-    key = "gain_per_resource" if result.per else "gain"
-    blocks = [block for block in result.blocks if block[key] is not None][:most]
-    values = [block[key] for block in blocks]
-    longest = max((value for value in values if np.isfinite(value)), default=0) or 1
-    figure, axes = canvas(7, 0.9 + 0.3 * len(blocks))
-    bars = axes.barh(range(len(blocks)), np.minimum(values, 1.1 * longest), height=0.62, color=BLUE)
-    axes.bar_label(bars, [number(value, 3) for value in values], padding=4, fontsize=8, color=MUTED)
-    axes.set_yticks(range(len(blocks)), [block["name"] for block in blocks], parse_math=False)
-    axes.invert_yaxis()
-    axes.margins(x=0.14)
-    axes.grid(False, axis="y")
-    label(axes, f"gain in {result.measure} from one more unit" + f", per {result.per}" * bool(result.per))
-    return figure
-
-
-def gains(
-    model: Model, spares: Sequence[int] = (1, 2, 3, 4), *, gain: str = "failure_reduction", time: float | None = None
-) -> Figure:
-    """One of the gain coefficients against the multiplicity, for each kind of redundancy that `compare` covers."""
-    figure, axes = canvas(7.6, 4.2)
-    schemes: dict[tuple[str, str, str], list[tuple[int, float]]] = {}
-    for count in spares:
-        for row in compare(model, spares=count, time=time).rows[1:]:
-            if row["gains"][gain] is not None:
-                schemes.setdefault((row["scheme"], row["kind"], row["standby"]), []).append((count, row["gains"][gain]))
-    colours = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
-    for (name, kind, standby), points in schemes.items():
-        axes.plot(
-            *zip(*points, strict=True), _LINES[standby], marker="o", markersize=4, color=colours[kind], label=name
-        )
-    if gain not in ("G_P", "G_T"):
-        _log_axis(axes, [value for points in schemes.values() for _, value in points])
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label(
-        axes,
-        "multiplicity: spares for each working unit",
-        gain.replace("failure_reduction", "failure reduction, 1 / G_Q"),
-    )
-    if schemes:
-        legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
-    return figure
-
-
-def sweep(result: Sweep) -> Figure:
-    """The optimum against the first figure varied, where the design changes, and how the first design would fare."""
-    figure, axes = canvas()
-    (key, *others), minimize = result.vary, result.rows[0]["minimize"]
-    measure = judged_by(result.measure)
-
-    def value(row: Any) -> float:
-        if not row or not row.get("design", row.get("feasible")):
-            return np.nan
-        return row["resources"][minimize] if minimize else row[measure]
-
-    groups: dict[str, list[Any]] = {}
-    for row in result.rows:
-        groups.setdefault(", ".join(f"{name} = {cell(row['values'][name])}" for name in others), []).append(row)
-    for index, (name, rows) in enumerate(groups.items()):
-        x, colour = [row["values"][key] for row in rows], COLOURS[index % len(COLOURS)]
-        axes.plot(x, [value(row) for row in rows], ".-", color=colour, label=name or "best design")
-        changes = [
-            at for at in range(1, len(rows)) if rows[at]["design"] and rows[at]["design"] != rows[at - 1]["design"]
+def curves_chart(
+    result: Curves, context: Context, other: Curves | None = None, names: tuple[str, str] = ("", "")
+) -> Panels:
+    """Each figure that the result has, over time, beside that of the `other`."""
+    lines: list[tuple[Curves, str, str, Style]] = [(result, names[0], BLUE, "line")]
+    if other is not None:
+        lines.append((other, names[1], MUTED, "dashed"))
+    unit = context.time_unit
+    time = Axis(f"time ({unit})" if unit else "time")
+    mission = context.model.mission_time if context.model else None
+    rules = [Rule("x", mission, "mission")] if mission and mission < result.times.max() else []
+    charts = []
+    for key, label, log in _curve_panels(result, f", per {unit}" if unit else ""):
+        series = [
+            Series(name, curves.times, values, colour, style)
+            for curves, name, colour, style in lines
+            if (values := _known(getattr(curves, key))) is not None
         ]
-        marks = {"marker": "o", "linestyle": "", "fillstyle": "none", "markersize": 9, "color": ORANGE}
-        axes.plot(
-            [x[at] for at in changes],
-            [value(rows[at]) for at in changes],
-            label="design changes" * (index == 0),
-            **marks,
-        )
-        if not others:
-            axes.plot(x, [value(row["first_design"]) for row in rows], "--", color=MUTED, label="first design kept")
-    if not minimize:
-        _log_axis(axes, [value(row) for row in result.rows])
-    label(axes, key, minimize or LABELS[measure])
-    legend(axes)
-    return figure
+        if _known(getattr(result, key)) is not None:
+            charts.append(Chart(time, Axis(label, log), series, rules))
+    states: Mapping[str, Floats] = getattr(result, "states", None) or {}
+    if states:
+        series = [Series(name, result.times, values) for name, values in list(states.items())[:_MOST_STATES]]
+        first = f", the first {_MOST_STATES}" if len(states) > _MOST_STATES else ""
+        charts.append(Chart(time, Axis(f"Probability of each state{first}"), series))
+    return Panels(charts)
+
+
+def _known(values: Floats | None) -> Floats | None:
+    return values if values is not None and np.isfinite(values).any() else None
+
+
+def _curve_panels(result: Curves, per_time: str) -> list[tuple[str, str, bool]]:
+    """Each panel's figure and title, and whether its axis is logarithmic."""
+    first = ("reliability", "Reliability P(t)", False)
+    if (q := _known(result.unreliability)) is not None and np.nanmax(q) < _SMALL_CHANCE:
+        first = ("unreliability", "Unreliability Q(t)", True)
+    return [
+        first,
+        ("hazard", f"Hazard{per_time}", True),
+        ("failure_density", f"Failure density{per_time}", first[2]),
+        ("point_unavailability", "Unavailability, 1 − A(t)", True),
+    ]
+
+
+def ranking_bars(result: Ranking, context: Context, most: int = 15) -> Bars:
+    """A block whose next unit costs nothing has no gain for each unit of cost, and so no bar."""
+    key = "gain_per_resource" if result.per else "gain"
+    gains = {block["name"]: _value(block, key) for block in result.blocks}
+    names = [name for name, gain in gains.items() if math.isfinite(gain)][:most]
+    label = f"Gain in {result.measure} from one more unit"
+    if result.per:
+        label += f", per {context.title(result.per)}"
+    return Bars(names, [max(gains[name], 0) for name in names], [number(gains[name], 3) for name in names], label)
+
+
+def schemes_bars(result: Comparison, context: Context) -> Bars:
+    """How many times each scheme lowers Q, or with repair the unavailability."""
+    key = "unavailability" if result.rows[0]["unavailability"] is not None else "unreliability"
+    label = f"{LABELS[key]} with no spares, over that with the scheme"
+    values = [ratio(number_in(result.rows[0], key), number_in(row, key)) for row in result.rows]
+    if values[0] is None:
+        label, values = "MTTF, over that with no spares", [number_in(row["gains"], "G_T") for row in result.rows]
+    lengths = [value if value is not None and math.isfinite(value) else 0.0 for value in values]
+    return Bars([row["scheme"] for row in result.rows], lengths, [number(value, 3) for value in values], label)
+
+
+def gains_chart(comparisons: Sequence[Comparison], gain: str) -> Chart:
+    """One of the gain coefficients against the multiplicity, for each kind of redundancy."""
+    schemes: dict[tuple[str, str, str], dict[int, float]] = {}
+    for comparison in comparisons:
+        for row in comparison.rows:
+            value = _value(row["gains"], gain)
+            if row["kind"] in _SCHEME_COLOURS and not math.isnan(value):
+                schemes.setdefault((row["scheme"], row["kind"], row["standby"]), {})[comparison.spares] = value
+    series = [
+        Series(name, list(points), list(points.values()), _SCHEME_COLOURS[kind], _STANDBY_STYLES[standby])
+        for (name, kind, standby), points in schemes.items()
+    ]
+    label = "failure reduction, Q0 / Q" if gain == "failure_reduction" else gain
+    x = Axis("multiplicity: spares for each working unit", whole=True)
+    return Chart(x, Axis(label, log=gain not in ("G_P", "G_T")), series)
+
+
+def sweep_chart(result: Sweep, context: Context) -> Chart:
+    """The optimum against the first figure varied, where the design changes, and how the first design would fare."""
+    (varied, *others), minimize = result.vary, result.rows[0]["minimize"]
+    measure = judged_by(result.measure)
+    values = result.vary[varied]
+    numeric = all(isinstance(value, (int, float)) for value in values)
+
+    def height(row: Mapping[str, object] | None) -> float:
+        if not row or not row.get("design", row.get("feasible", True)):
+            return math.nan
+        resources = row.get("resources")
+        if minimize and isinstance(resources, Mapping) and minimize in resources:
+            return _value(resources, minimize)
+        return _value(row, minimize or measure)
+
+    groups: dict[str, list[int]] = {}
+    for at, row in enumerate(result.rows):
+        groups.setdefault(", ".join(f"{name} = {cell(row['values'][name])}" for name in others), []).append(at)
+    series = []
+    for index, (name, members) in enumerate(groups.items()):
+        rows = [result.rows[at] for at in members]
+        xs = [row["values"][varied] if numeric else 1 + values.index(row["values"][varied]) for row in rows]
+        ys = [height(row) for row in rows]
+        changes = [at for at in range(1, len(rows)) if rows[at]["design"] not in (None, rows[at - 1]["design"])]
+        series.append(Series(name or "best design", xs, ys, COLOURS[index % len(COLOURS)], "line_dots"))
+        if changes:
+            marked = "" if any(each.style == "ring" for each in series) else "design changes"
+            series.append(Series(marked, [xs[at] for at in changes], [ys[at] for at in changes], ORANGE, "ring"))
+        if not others and any(row["first_design"] for row in rows):
+            series.append(
+                Series("first design kept", xs, [height(row["first_design"]) for row in rows], MUTED, "dashed")
+            )
+    x = Axis(varied)
+    if not numeric:
+        x = Axis(f"{varied}: " + ", ".join(f"{at} = {cell(value)}" for at, value in enumerate(values, 1)), whole=True)
+    return Chart(x, Axis(context.title(minimize)) if minimize else Axis(LABELS[measure], log=True), series)

@@ -1,40 +1,48 @@
-"""Pictures of a model or of a design."""
+"""The picture that suits a model or a design."""
 
-from matplotlib.figure import Figure
+from collections.abc import Collection
 
 from redopt.analysis.explanation.explain import explain
 from redopt.model.errors import ModelError
 from redopt.model.model import Model, system_of
+from redopt.model.structure import FaultTree, Network
 from redopt.model.system import Design, System
 from redopt.reporting.drawing.blocks import block_diagram
-from redopt.reporting.drawing.graphs import MOST_STATES, network_figure, state_figure
+from redopt.reporting.drawing.fault_tree import fault_tree
+from redopt.reporting.drawing.network import network_map
+from redopt.reporting.drawing.scene import PAGE_WIDTH, Scene
+from redopt.reporting.drawing.states import MOST_STATES, State, state_scene
 from redopt.solvers.answer.optimum import Optimum
 
 
-def _designs(subject: Model | Optimum) -> tuple[System, Design, Design]:
-    """The system, its installed design, and the one to show."""
+def system_and_design(subject: Model | Optimum) -> tuple[System, Design]:
+    """A model's installed design, or an optimum's."""
     if isinstance(subject, Model):
         system = system_of(subject, subject.mission_time or 1.0)
-        return system, system.installed(), system.installed()
+        return system, system.installed()
     if subject._design is None:
         raise ModelError(f"there is no design to draw: the status is {subject.status}")
-    return subject._problem.system, subject._problem.system.installed(), subject._design
+    return subject._problem.system, subject._design
 
 
-def diagram(subject: Model | Optimum, *, before: bool = True) -> Figure:
-    """The block diagram with its spares drawn: of a model, or of an optimum, under the installed design if `before`."""
-    system, installed, design = _designs(subject)
-    return block_diagram(
-        system, {"Before": installed, "After": design} if before and isinstance(subject, Optimum) else {"": design}
-    )
+def picture(subject: Model | Optimum, room: float = PAGE_WIDTH, weakest: Collection[str] = ()) -> Scene:
+    """A map, a fault tree, a state graph or a block diagram, with an optimum's changes marked.
+
+    It is laid out for a width of `room` pixels, but may need more. On a map, the blocks of `weakest` are marked.
+    """
+    if isinstance(subject, Model) and subject.markov:
+        return state_graph(subject)
+    system, design = system_and_design(subject)
+    if isinstance(system.structure, Network):
+        return network_map(system, design, system.installed(), weakest, room)
+    if isinstance(system.structure, FaultTree):
+        return fault_tree(system, system.structure, design, system.installed(), room)
+    return block_diagram(system, {"": design}, system.installed(), room)
 
 
-def network(subject: Model | Optimum) -> Figure:
-    """A network, with heavier links where there are spares."""
-    system, _, design = _designs(subject)
-    return network_figure(system, design)
-
-
-def state_graph(model: Model) -> Figure:
-    """The states and rates of a Markov model, or of the chain generated from blocks. Failed states are red."""
-    return state_figure(explain(model, max_listed=MOST_STATES).state_graph)
+def state_graph(model: Model) -> Scene:
+    graph = explain(model, max_listed=MOST_STATES).state_graph
+    if not graph or graph["state_count"] > MOST_STATES or not graph["transitions"]:
+        raise ModelError(f"a state graph needs constant rates, and is drawn for up to {MOST_STATES} states")
+    states = [State(state["name"], state["down"]) for state in graph["states"]]
+    return state_scene(states, [(start, end, rate) for start, end, rate in graph["transitions"]], graph["initial"])

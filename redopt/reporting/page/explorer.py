@@ -1,55 +1,147 @@
-"""The front as the compact data that the page's script reads."""
+"""The front as the compact data that `front.js` draws, and the elements that it fills."""
 
-from typing import Any
+import json
+from collections.abc import Mapping
+from typing import NamedTuple, TypedDict
 
-from redopt.analysis.result import design_text
-from redopt.model.goal import MEASURES
+from redopt.analysis.result import design_text, units_text
+from redopt.model.system import BlockDesign, Spec, design_to_dict, resources_used
+from redopt.model.units import HOURS_PER_YEAR
 from redopt.reporting import wording
-from redopt.reporting.wording import amount, chance, figure
-from redopt.solvers.answer.optimum import Optimum
+from redopt.reporting.advice.terms import Terms
+from redopt.reporting.advice.verdict import target_of
+from redopt.reporting.drawing.charts import front_chart
+from redopt.reporting.drawing.svg import svg_of
+from redopt.reporting.page.study import Study
+from redopt.reporting.views.shared import figures_in
 from redopt.tradeoffs.front import Front
 
+_ELEMENTS = """<div class="explorer">
+<div>
+<svg id="chart" role="img" aria-label="The front"></svg>
+<div class="controls on-screen">
+<input id="point" type="range" min="0" aria-label="Point of the front">
+<button id="to-recommended" type="button">Recommended</button>
+<button id="to-knee" type="button">Knee</button>
+</div>
+<p class="quiet on-screen">Choose a point to see its design. The knee is where further spending starts to buy less.</p>
+</div>
+<div id="chosen" aria-live="polite">
+<h3 id="chosen-title"></h3>
+<div class="scroll"><table id="chosen-figures"></table></div>
+<div class="scroll"><table id="chosen-design"></table></div>
+<details id="chosen-rest"><summary></summary><div class="scroll"><table id="chosen-others"></table></div></details>
+</div>
+</div>"""
+_MOST_DRAWN_WITHOUT_SCRIPT = 500
 
-def explorer(front: Front, best: Optimum | None) -> dict[str, Any]:
-    key, points = MEASURES[front.measure] or "", list(front.points)
-    chosen = next((at for at, point in enumerate(points) if best and point["design"] == best.design), None)
-    if chosen is None and best and best.resources:
-        # It ties with a point of the front, or lies between two of a thinned one.
-        order = [best.resources[name] for name in front.over]
-        chosen = sum([point["resources"][name] for name in front.over] < order for point in points)
-        points.insert(chosen, vars(best))
-    knee = next(at for at, point in enumerate(points) if point is front.points[front.knee or 0])
-    texts: dict[str, dict[str, int]] = {name: {} for name in points[0]["design"]}
-    designs = [
-        [texts[name].setdefault(design_text(block, name), len(texts[name])) for name, block in point["design"].items()]
-        for point in points
-    ]
-    data = {
-        "blocks": list(texts),
-        "texts": [list(each) for each in texts.values()],
-        "designs": designs,
-        "resources": list(points[0]["resources"]),
-        "amounts": [list(point["resources"].values()) for point in points],
-        "q": [point[key] for point in points],
-        "figures": [[figure(point, front.measure), figure(point, key)] for point in points],
-        "labels": [wording.LABELS[front.measure], wording.LABELS[key]],
-        "over": front.over,
-        "knee": knee,
-        "recommended": chosen,
-    }
-    nines = [
-        [
-            chance(1 - 10.0 ** -each["nines"], 10.0 ** -each["nines"]),
-            amount(each["amount"]),
-            "+" + amount(each["added"]),
-        ]
-        for each in front.nines[:10]
-    ]
+
+class _Point(NamedTuple):
+    design: Mapping[str, BlockDesign]
+    resources: Mapping[str, float]
+    figures: Mapping[str, object]
+
+
+class _Data(TypedDict):
+    """The last of the points is the installed design, which need not be on the front.
+
+    Attributes:
+        texts: For each block, its designs in words.
+        designs: For each point, each block's index into its `texts`.
+        heights: Each point's place on the axis `height_label`; `target` is on that axis too.
+        along: The index of the resource on the other axis; `limit` is on that one.
+    """
+
+    blocks: list[str]
+    texts: list[list[str]]
+    designs: list[list[int]]
+    resources: list[str]
+    amounts: list[list[float]]
+    labels: list[str]
+    figures: list[list[str]]
+    heights: list[float | None]
+    height_label: str
+    along: int
+    steps: bool
+    target: float | None
+    limit: float | None
+    knee: int
+    recommended: int | None
+
+
+def explorer_html(front: Front, study: Study, terms: Terms) -> str:
+    # Inside a script element, only "<" could end it or open a comment.
+    data = json.dumps(_data(front, study, terms), separators=(",", ":")).replace("<", "\\u003c")
+    html = f'{_ELEMENTS}<script id="front-data" type="application/json">{data}</script>'
+    if len(front.points) <= _MOST_DRAWN_WITHOUT_SCRIPT:
+        chart = front_chart(front, study.context, target_of(study.best) if study.best else None)
+        html += (
+            f'<noscript><style>.explorer{{display:none}}</style><div class="picture">{svg_of(chart)}</div></noscript>'
+        )
+    return html
+
+
+def _points(front: Front, study: Study) -> tuple[list[_Point], int, int | None]:
+    """The front's points with the recommended design among them, and the indices of the knee and of that design."""
+    points = [_Point(point["design"], point["resources"], point) for point in front.points]
+    best, knee = study.best, front.knee or 0
+    if best is None or best.design is None or best.resources is None:
+        return points, knee, None
+    for at, point in enumerate(points):
+        if point.design == best.design:
+            return points, knee, at
+    # It ties with a point of the front, or lies between two of a thinned one.
+    order = [best.resources[name] for name in front.over]
+    at = sum([point.resources[name] for name in front.over] < order for point in points)
+    points.insert(at, _Point(best.design, best.resources, figures_in(best)))
+    return points, knee + 1 if knee >= at else knee, at
+
+
+def _block_text(spec: Spec, block: BlockDesign) -> str:
+    counts = [block["units"].get(option.name, 0) for option in spec.options]
+    return design_text(block, spec.name) if sum(counts) > spec.needed(counts) else units_text(block["units"], spec.name)
+
+
+def _designs(points: list[_Point], study: Study) -> tuple[list[list[str]], list[list[int]]]:
+    texts, columns = [], []
+    for name, spec in study.system.specs.items():
+        own: dict[str, int] = {}
+        # Points share their blocks' records, so each is put into words once.
+        blocks = [point.design[name] for point in points]
+        distinct = {id(block): block for block in blocks}
+        index = {key: own.setdefault(_block_text(spec, block), len(own)) for key, block in distinct.items()}
+        texts.append(list(own))
+        columns.append([index[id(block)] for block in blocks])
+    return texts, [list(row) for row in zip(*columns, strict=True)]
+
+
+def _data(front: Front, study: Study, terms: Terms) -> _Data:
+    points, knee, recommended = _points(front, study)
+    system, installed = study.system, study.system.installed()
+    now = _Point(design_to_dict(system, installed), resources_used(system, installed, installed), figures_in(study.now))
+    points.append(now)
+    texts, designs = _designs(points, study)
+    values = [terms.value(point.figures) for point in points]
+    scale = HOURS_PER_YEAR if terms.is_downtime else 1
+    target = target_of(study.best) if study.best else None
+    resources = [name for name in system.resources if name != "units" or name in (*front.over, *front.limits)]
     return {
-        "data": data,
-        "count": len(front.points),
-        "complete": front.complete,
-        "nines": nines,
-        "over": front.over,
-        "measure": front.measure,
+        "blocks": list(system.specs),
+        "texts": texts,
+        "designs": designs,
+        "resources": [study.context.title(name) for name in resources],
+        "amounts": [[point.resources[name] for name in resources] for point in points],
+        "labels": [terms.label(), wording.LABELS[front.measure]],
+        "figures": [
+            [wording.MISSING if value is None else terms.say(value), wording.figure(point.figures, front.measure)]
+            for point, value in zip(points, values, strict=True)
+        ],
+        "heights": [None if value is None else scale * value for value in values],
+        "height_label": "Downtime, hours a year" if terms.is_downtime else terms.label(),
+        "along": resources.index(front.over[0]),
+        "steps": len(front.over) == 1,
+        "target": None if target is None else scale * target,
+        "limit": study.best.limits.get(front.over[0]) if study.best else None,
+        "knee": knee,
+        "recommended": recommended,
     }

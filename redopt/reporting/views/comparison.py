@@ -1,11 +1,15 @@
 """The view of `compare`."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Piece, Table
 from redopt.tradeoffs.compare import Comparison
+
+if TYPE_CHECKING:
+    from redopt.reporting.drawing.kinds import Drawing
 
 
 def pieces(result: Comparison, context: Context) -> Iterator[Piece]:
@@ -27,3 +31,9 @@ def pieces(result: Comparison, context: Context) -> Iterator[Piece]:
         for row in result.rows
     ]
     yield Table("schemes", ["Scheme", *titles, "MTTF", *gains.values(), *map(context.title, resources)], rows)
+
+
+def drawing(result: Comparison, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.charts import schemes_bars
+
+    return schemes_bars(result, context)

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from redopt.model.goal import TOTAL_COST
 from redopt.model.model import Model
+from redopt.model.system import find_resource
 from redopt.reporting import wording
 
 
 @dataclass(frozen=True)
 class Context:
-    """
+    """The model of a result, and its units.
+
     Attributes:
         model: The model that the result is of, if it is known.
         time_unit: The unit of its times, if it names one.
@@ -26,16 +29,24 @@ class Context:
     def of(cls, model: Model | None, whole: bool = False) -> "Context":
         if model is None:
             return cls(whole=whole)
-        return cls(model, model.time_unit, getattr(model, "resources", None) or {}, whole)
+        return cls(model, model.time_unit, model.resources, whole)
 
     def title(self, resource: str) -> str:
         """A resource as the title of a column or an axis: "cost (k$)"."""
-        unit = self.units.get(resource)
-        return f"{resource} ({unit})" if unit else resource
+        unit = self.unit(resource)
+        return f"{self.name(resource)} ({unit})" if unit else self.name(resource)
+
+    def name(self, resource: str) -> str:
+        return "total cost" if resource == TOTAL_COST else resource
+
+    def unit(self, resource: str) -> str | None:
+        if resource == TOTAL_COST and resource not in self.units:
+            resource = find_resource(list(self.units), "cost") or resource
+        return self.units.get(resource)
 
     def amount(self, resource: str, value: float | None, digits: int = 12) -> str:
         """An amount of a resource in a sentence: "12 k$"."""
-        return wording.with_unit(wording.number(value, digits), self.units.get(resource))
+        return wording.with_unit(wording.number(value, digits), self.unit(resource))
 
     def time(self, value: float | None, digits: int = 6) -> str:
         """A time in a sentence: "8,000 h"."""

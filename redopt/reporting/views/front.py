@@ -1,6 +1,7 @@
 """The view of `pareto`."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from redopt.model.goal import judged_by
 from redopt.reporting import wording
@@ -8,6 +9,9 @@ from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
 from redopt.reporting.wording import amount, counted
 from redopt.tradeoffs.front import Front
+
+if TYPE_CHECKING:
+    from redopt.reporting.drawing.kinds import Drawing
 
 _EVENLY_SPACED_ROWS = 30
 _MOST_MARKS = 3
@@ -51,3 +55,9 @@ def nines_table(front: Front, context: Context) -> Table:
         cells = (each["nines"], each["point"], each["amount"], each["added"])
         rows.append([wording.chance(1 - q, q), *map(amount, cells)])
     return Table("nines", ["To reach", "Nines", "Point", context.title(front.over[0]), "Added"], rows)
+
+
+def drawing(result: Front, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.charts import front_chart
+
+    return front_chart(result, context)

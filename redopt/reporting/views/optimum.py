@@ -3,35 +3,38 @@
 from collections.abc import Iterator
 from importlib.util import find_spec
 from itertools import groupby
+from typing import TYPE_CHECKING
 
-from redopt.reporting import wording
+from redopt.model.enums import Status
+from redopt.reporting import phrases
+from redopt.reporting.advice.plan import Plan
+from redopt.reporting.advice.summary import recommendation
+from redopt.reporting.advice.verdict import verdict
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
+from redopt.reporting.views.pieces import Paragraph, Piece, Tone
 from redopt.reporting.views.records import records
-from redopt.reporting.views.shared import figures_in, figures_table, resources_table
+from redopt.reporting.views.shared import figures_in, figures_table, gains_are_one, resources_table, sil_pieces
 from redopt.reporting.wording import number
-from redopt.solvers.answer.optimum import Optimum
+from redopt.solvers.answer.optimum import NextUnit, Optimum
 
-TONES = {"optimal": Tone.GOOD, "feasible": Tone.DOUBTFUL, "infeasible": Tone.BAD, "unknown": Tone.BAD}
+if TYPE_CHECKING:
+    from redopt.reporting.drawing.kinds import Drawing
+
+TONES = {
+    Status.OPTIMAL: Tone.GOOD,
+    Status.FEASIBLE: Tone.DOUBTFUL,
+    Status.INFEASIBLE: Tone.BAD,
+    Status.UNKNOWN: Tone.BAD,
+}
+# A change of less than this share is told as a share, since the figures before and after would look alike.
+_SLIGHT = 1e-3
 
 
 def pieces(best: Optimum, context: Context) -> Iterator[Piece]:
-    yield Paragraph(wording.verdict(best), TONES[best.status])
-    if best.design:
-        specs, rows = best._problem.system.specs, []
-        for name, block in best.design.items():
-            spec, units = specs[name], sum(block["units"].values())
-            added = f"+{units - sum(spec.installed.counts)}" * spec.keep_installed
-            spares = units - spec.required
-            rows.append([name, wording.parts(block, name), block["standby"] * bool(spares), str(spares), added])
-        kept = any(spec.keep_installed for spec in specs.values())
-        yield Table("design", ["Block", "Units", "Standby", "Spares", "Added"], rows, 3)
-        columns = {"This design": figures_in(best), "As installed" if kept else "No spares": best.baseline or {}}
-        yield figures_table(columns, best.gains or {}, context)
-        yield resources_table(best.resources or {}, best.limits, context)
-        for name, entry in best.next_unit.items():
-            if "after" in entry:
-                yield Paragraph(_next_unit(name, entry))
+    yield Paragraph(verdict(best, context), TONES[best.status])
+    if best.design is not None:
+        yield from _design(Plan(best, context))
+        yield from next_units(best, context)
     if best.steps is not None and find_spec("redopt.reporting.views.steps"):
         from redopt.reporting.views import steps
 
@@ -40,15 +43,57 @@ def pieces(best: Optimum, context: Context) -> Iterator[Piece]:
         for step, group in groupby(best.steps or [], lambda row: row["step"]):
             yield records(step, list(group))
     if best.methods:
-        yield records("methods", [{key: row[key] for key in row if key != "why"} for row in best.methods], 2)
+        rows = [{key: value for key, value in row.items() if key != "why"} for row in best.methods]
+        yield records("methods", rows, 2)
         yield from (Paragraph(f"Not run: {row['why']}.", Tone.QUIET) for row in best.methods if "why" in row)
 
 
-def _next_unit(resource: str, entry: dict) -> str:
-    if entry["after"] != entry["before"]:
-        change = f"{entry['figure']} from {number(entry['before'])} to {number(entry['after'])}"
-        return f"One more unit of {resource} would take {change}{'' if entry['proven'] else ', or better'}."
+def _design(plan: Plan) -> Iterator[Piece]:
+    best, context, summary = plan.best, plan.context, recommendation(plan)
+    yield Paragraph(summary.headline)
+    yield from map(Paragraph, summary.sentences)
+    yield plan.design_table(plan.changes)
+    if gains_are_one(best.gains or {}):
+        yield figures_table({"This design": figures_in(best)}, {}, context)
+    else:
+        reference = "As installed" if plan.baseline_is_installed else "No spares"
+        if plan.keeps_installed and not plan.baseline_is_installed:
+            reference = "No new spares"
+        yield figures_table(
+            {"This design": figures_in(best), reference: best.baseline or {}}, best.gains or {}, context
+        )
+    yield from sil_pieces(best)
+    yield resources_table(best.resources or {}, best.limits, context)
+
+
+def next_units(best: Optimum, context: Context) -> Iterator[Paragraph]:
+    for resource, entry in best.next_unit.items():
+        if "after" in entry:
+            yield Paragraph(_next_unit(resource, entry, context))
+
+
+def _next_unit(resource: str, entry: NextUnit, context: Context) -> str:
+    unit = context.unit(resource)
+    more = f"{context.amount(resource, 1)} more in {context.name(resource)}" if unit else f"One more unit of {resource}"
+    if resource == "units":
+        more = "One more unit"
+    figure, before, after = entry["figure"], entry["before"], entry["after"]
+    name = "the MTTF" if figure == "mttf" else context.name(figure).replace("_", " ")
+    if after != before:
+        hope = "" if entry["proven"] else ", or better"
+        if abs(after - before) < _SLIGHT * before:
+            return f"{more} would buy almost nothing: {name} would be {phrases.factor(before, after)}{hope}."
+        old, new = (context.amount(figure, value, 6) for value in (before, after))
+        return f"{more} would take {name} from {old} to {new}{hope}."
     if entry["proven"]:
-        return f"One more unit of {resource} would buy nothing."
-    price = f"; by its shadow price, about {number(entry['shadow_price'], 3)} less {entry['figure']}"
-    return f"What one more unit of {resource} would buy was not settled{price * (entry['shadow_price'] is not None)}."
+        return f"{more} would buy nothing."
+    text = f"What {more[0].lower()}{more[1:]} would buy was not settled"
+    if entry["shadow_price"] is not None:
+        text += f"; by its shadow price, about {number(entry['shadow_price'], 3)} less {name}"
+    return f"{text}."
+
+
+def drawing(best: Optimum, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.models import picture
+
+    return picture(best)

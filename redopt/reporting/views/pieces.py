@@ -7,6 +7,7 @@ from enum import StrEnum
 from redopt.reporting.wording import MISSING
 
 MOST_ROWS = 40
+_MOST_CHANGES = 120
 
 
 class Tone(StrEnum):
@@ -48,9 +49,11 @@ class Table:
         titles: One for each column.
         rows: The cells as text. A figure from `wording` keeps its value, which is what a file gets.
         text_columns: So many columns at the left are text, and may wrap. The rest are figures, and never split.
-        changed: So many rows at the top are changes. They stand out, and are never cut.
+        changed: So many rows at the top are changes, which stand out. Of a table that is cut, more are shown if
+            they are changes.
         most: The table is cut after so many rows, with a count of the rest.
         left_out: The number of further rows that the view did not format, as it may unless `Context.whole`.
+        bars: For each row a length from 0 to 1, which a page draws as a bar after the last column.
     """
 
     name: str
@@ -60,12 +63,13 @@ class Table:
     changed: int = 0
     most: int = MOST_ROWS
     left_out: int = 0
+    bars: Sequence[float] = ()
 
     def used_columns(self) -> list[int]:
         return [at for at in range(len(self.titles)) if any(row[at] not in ("", MISSING) for row in self.rows)]
 
     def shown_rows(self) -> Sequence[Sequence[str]]:
-        return self.rows[: max(self.most, self.changed)]
+        return self.rows[: max(self.most, min(self.changed, _MOST_CHANGES))]
 
     def hidden_count(self) -> int:
         return len(self.rows) - len(self.shown_rows()) + self.left_out

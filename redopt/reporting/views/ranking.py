@@ -1,11 +1,15 @@
 """The view of `rank`."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Paragraph, Piece, Table
 from redopt.reporting.wording import gain, number
 from redopt.tradeoffs.rank import Ranking
+
+if TYPE_CHECKING:
+    from redopt.reporting.drawing.kinds import Drawing
 
 _IMPORTANCE = {
     "birnbaum": "Birnbaum",
@@ -37,3 +41,9 @@ def _gains(result: Ranking, context: Context) -> Table:
 def importance_table(result: Ranking) -> Table:
     rows = [[row["name"], *(gain(row[key]) for key in _IMPORTANCE)] for row in result.blocks]
     return Table("importance", ["Importance", *_IMPORTANCE.values()], rows)
+
+
+def drawing(result: Ranking, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.charts import ranking_bars
+
+    return ranking_bars(result, context)

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from redopt.reporting.page.report import Report
 from redopt.reporting.views import optimum
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Paragraph, Piece
+from redopt.reporting.views.pieces import Piece
 
 
 def pieces(result: Report, context: Context) -> Iterator[Piece]:
     if result.optimum is not None:
         yield from optimum.pieces(result.optimum, context)
-    yield Paragraph(f"The report has these sections: {', '.join(result.sections)}.")

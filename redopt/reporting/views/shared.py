@@ -1,12 +1,12 @@
 """The tables that several views have."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from redopt.analysis.analyze import Performance
 from redopt.analysis.design.measures import GAINS
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Table
+from redopt.reporting.views.pieces import Paragraph, Piece, Table
 
 Figures = Mapping[str, object]
 
@@ -17,17 +17,32 @@ def figures_in(result: Performance) -> dict[str, float | None]:
 
 def figures_table(columns: Mapping[str, Figures], gains: Figures, context: Context) -> Table:
     """The first column's figures beside those of the others, and its gains."""
-    gain_names = {key: name for name, key in GAINS.items()}
     first, *others = columns.values()
     rows = []
     for key, label in wording.LABELS.items():
-        if first.get(key) is None:
-            continue
-        beside = ["" if each.get(key) is None else context.figure(each, key) for each in others]
-        gain = wording.number_in(gains, gain_names.get(key, ""))
-        gain_text = "" if gain is None else f"{gain_names[key]} = {wording.gain(gain)}"
-        rows.append([label, context.figure(first, key), *beside, gain_text])
+        if first.get(key) is not None:
+            beside = ["" if each.get(key) is None else context.figure(each, key) for each in others]
+            rows.append([label, context.figure(first, key), *beside, _gain_text(gains, key)])
     return Table("figures", ["", *columns, "Gain"], rows)
+
+
+def _gain_text(gains: Figures, key: str) -> str:
+    names = {name: name for name, of in GAINS.items() if of == key}
+    if key == "unreliability":
+        names["failure_reduction"] = "Q0 / Q"  # some courses call this the gain
+    values = {label: wording.number_in(gains, name) for name, label in names.items()}
+    return ", ".join(f"{label} = {wording.gain(value)}" for label, value in values.items() if value is not None)
+
+
+def gains_are_one(gains: Figures) -> bool:
+    return all(value in (None, 1) for value in gains.values())
+
+
+def sil_pieces(result: Performance) -> Iterator[Piece]:
+    if getattr(result, "pfd", None) is not None:
+        sil = getattr(result, "sil", None)
+        band = f"in the band of SIL {sil}" if sil else "in no SIL band"
+        yield Paragraph(f"The PFD is {band}. That is the band of the PFD alone, not a claim of compliance.")
 
 
 def resources_table(used: Mapping[str, float], limits: Mapping[str, float], context: Context) -> Table:
@@ -36,6 +51,6 @@ def resources_table(used: Mapping[str, float], limits: Mapping[str, float], cont
         limit = limits.get(name)
         share = wording.percent(amount / limit) if limit else ""
         rows.append(
-            [context.title(name), wording.amount(amount), "" if limit is None else wording.amount(limit), share]
+            [context.title(name), wording.amount(amount), wording.amount(limit) if name in limits else "", share]
         )
     return Table("resources", ["Resource", "Used", "Limit", "Share"], rows)

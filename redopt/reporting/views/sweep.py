@@ -1,6 +1,7 @@
 """The view of `sweep`."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from redopt.analysis.result import design_text
 from redopt.model.goal import judged_by
@@ -8,6 +9,9 @@ from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Piece, Table
 from redopt.tradeoffs.sweep import Sweep
+
+if TYPE_CHECKING:
+    from redopt.reporting.drawing.kinds import Drawing
 
 _MOST_CHANGES = 3
 
@@ -32,3 +36,9 @@ def pieces(result: Sweep, context: Context) -> Iterator[Piece]:
         before = row["design"] or before
     titles = ["Status", "Design changes", wording.LABELS[minimized], context.title(spent), "First design loses"]
     yield Table("points", [*result.vary, *titles], rows, len(result.vary) + 2)
+
+
+def drawing(result: Sweep, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.charts import sweep_chart
+
+    return sweep_chart(result, context)

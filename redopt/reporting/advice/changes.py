@@ -1,0 +1,98 @@
+"""How a design differs from the installed one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from redopt.model.system import Choice, Design, Spec, System, used_by
+from redopt.reporting.phrases import listed
+from redopt.reporting.wording import choice_text, counted
+
+_AMOUNT_DIGITS = 12
+_NAMED_IN_FULL, _NAMED_OF_MANY = 5, 3
+
+
+class Change(NamedTuple):
+    """A change to one block. `top` is the block of the system's structure that it is, or is in."""
+
+    spec: Spec
+    top: Spec
+    after: Choice
+
+    @property
+    def before(self) -> Choice:
+        return self.spec.installed
+
+    def undone(self, design: Design) -> Design:
+        """The design of `top` and all inside it, without this change."""
+        return {each.name: design[each.name] for each in self.top.family()} | {self.spec.name: self.before}
+
+    def added(self, design: Design, resource: str) -> float:
+        """What the design would save without this change."""
+        with_it, without = used_by(self.top, design, resource), used_by(self.top, self.undone(design), resource)
+        return difference(with_it, without)
+
+
+def difference(after: float, before: float) -> float:
+    """Of two amounts, without the rounding that their last digits hold."""
+    found = after - before
+    if abs(found) <= 10.0**-_AMOUNT_DIGITS * max(abs(after), abs(before)):
+        return 0.0
+    return float(f"{found:.{_AMOUNT_DIGITS - 2}g}")
+
+
+def changes_of(system: System, design: Design) -> list[Change]:
+    return [
+        Change(spec, top, design[spec.name])
+        for top in system.top
+        for spec in top.family()
+        if _differs(spec, design[spec.name])
+    ]
+
+
+def _differs(spec: Spec, choice: Choice) -> bool:
+    if choice.counts != spec.installed.counts:
+        return True
+    has_spares = sum(choice.counts) > spec.needed(choice.counts)
+    return has_spares and choice.standby != spec.installed.standby
+
+
+def headline(changes: Sequence[Change]) -> str:
+    """The changes by name, such as "Add 2 × pump and 1 × valve; build link 7." Of many, only the first are named."""
+    if not changes:
+        return "Keep the installed design."
+    named = changes if len(changes) <= _NAMED_IN_FULL else changes[:_NAMED_OF_MANY]
+    by_verb: dict[str, list[str]] = {}
+    for change in named:
+        verb, what = _action(change)
+        by_verb.setdefault(verb, []).append(what)
+    text = "; ".join(f"{verb} {listed(things)}" for verb, things in by_verb.items())
+    if len(named) < len(changes):
+        text += f"; and change {counted(len(changes) - len(named), 'more block')}"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _action(change: Change) -> tuple[str, str]:
+    spec, before, after = change.spec, change.before, change.after
+    more = [new - old for new, old in zip(after.counts, before.counts, strict=True)]
+    if not sum(after.counts):
+        return "leave out", spec.name
+    if not sum(before.counts):
+        is_plain = len(spec.options) == 1 and sum(after.counts) == 1
+        return "build", spec.name if is_plain else f"{spec.name} ({choice_text(spec, after, with_standby=False)})"
+    if not any(more):
+        return "keep the spares of", f"{spec.name} {after.standby}"
+    if min(more) >= 0:
+        waits = [] if after.standby == "hot" else [str(after.standby)]
+        return "add", _units(spec, more, waits)
+    if max(more) <= 0:
+        return "take out", _units(spec, [-count for count in more], [])
+    return "change", f"{spec.name} to {choice_text(spec, after)}"
+
+
+def _units(spec: Spec, counts: Sequence[int], remarks: list[str]) -> str:
+    """Such as "2 × pump (heavy, cold)"."""
+    options = [option.name for option, count in zip(spec.options, counts, strict=True) if count]
+    if len(spec.options) > 1:
+        remarks = [listed(options), *remarks]
+    text = f"{sum(counts):,} × {spec.name}"
+    return f"{text} ({', '.join(remarks)})" if remarks else text

@@ -1,0 +1,155 @@
+"""The decision in plain words: what to change, what it costs, and what it gains against the target."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from redopt.analysis.analyze import Analysis
+from redopt.model.enums import Measure
+from redopt.model.goal import TOTAL_COST
+from redopt.reporting import phrases, wording
+from redopt.reporting.advice.changes import Change, headline
+from redopt.reporting.advice.plan import Plan
+from redopt.reporting.advice.terms import Terms
+from redopt.reporting.advice.verdict import is_robust, target_of
+from redopt.reporting.views.context import Context
+from redopt.reporting.views.shared import figures_in
+
+_MOST_TILES = 4
+
+
+class Tile(NamedTuple):
+    """One headline figure, with what it compares to."""
+
+    label: str
+    value: str
+    details: Sequence[str] = ()
+
+
+class Summary(NamedTuple):
+    headline: str
+    sentences: Sequence[str]
+    tiles: Sequence[Tile]
+
+
+def recommendation(plan: Plan, changes: Sequence[Change] | None = None) -> Summary:
+    """`changes` are the plan's, in the order in which to name them."""
+    sentences = [*_outcome(plan), *_price(plan), *_total_cost(plan)]
+    return Summary(headline(plan.changes if changes is None else changes), sentences, list(_tiles(plan))[:_MOST_TILES])
+
+
+def _expected(plan: Plan) -> float | None:
+    """The figure on which a robust design was chosen."""
+    return getattr(plan.best, f"expected_{plan.terms.key}", None) if is_robust(plan.best) else None
+
+
+def _digits(plan: Plan) -> int:
+    return plan.terms.digits_to_tell(_expected(plan) or plan.after or 0.0, plan.before, target_of(plan.best))
+
+
+def _outcome(plan: Plan) -> Iterator[str]:
+    if plan.after is None:
+        return
+    terms, digits, target = plan.terms, _digits(plan), target_of(plan.best)
+    text = terms.sentence(plan.before, plan.after, digits)
+    if (expected := _expected(plan)) is not None:
+        yield f"{text}."
+        text = f"On average over the uncertain failure figures it is {terms.say(expected, digits)}"
+    if target is not None:
+        text += f"; the target is {terms.say(target, digits)} or {'more' if terms.measure == Measure.MTTF else 'less'}"
+    yield f"{text}."
+
+
+def _price(plan: Plan) -> Iterator[str]:
+    context, by_verb = plan.context, dict[str, list[str]]()
+    for name in plan.resources:
+        if added := plan.added(name):
+            size = context.amount(name, abs(added), 6)
+            what = wording.counted(int(abs(added)), "unit") if name == "units" else f"{size} in {name}"
+            by_verb.setdefault("adds" if added > 0 else "saves", []).append(what)
+    if by_verb:
+        yield f"This {', and '.join(f'{verb} {phrases.listed(things)}' for verb, things in by_verb.items())}."
+
+
+def total_cost_before(plan: Plan) -> float | None:
+    economics = plan.system.economics
+    if economics is None or plan.before is None or economics.measure not in (None, plan.best.measure):
+        return None
+    from redopt.analysis.design.costs import costs_at, sum_of
+
+    return sum_of(costs_at(economics, plan.used_before, plan.before))
+
+
+def _total_cost(plan: Plan) -> Iterator[str]:
+    after, economics = getattr(plan.best, "total_cost", None), plan.system.economics
+    if after is None or economics is None:
+        return
+    subject = "The total cost"
+    if economics.years:
+        subject += f" over {wording.counted(economics.years, 'year')}"
+    if economics.measure:
+        subject += f", with the price of {'downtime' if economics.measure == Measure.AVAILABILITY else 'failure'},"
+    before, new = total_cost_before(plan), plan.context.amount(TOTAL_COST, after, 4)
+    if before is None or not plan.changes or is_robust(plan.best):
+        yield f"{subject} is {new}."
+    else:
+        old = plan.context.amount(TOTAL_COST, before, 4)
+        yield f"{subject} {'falls' if after < before else 'rises'} from {old} to {new}."
+
+
+def _tiles(plan: Plan) -> Iterator[Tile]:
+    best, terms, context, before = plan.best, plan.terms, plan.context, plan.before
+    digits, target = _digits(plan), target_of(best)
+    if plan.after is not None:
+        details = [f"now {terms.say(before, digits)}"] if before is not None and plan.changes else []
+        if target is not None:
+            details.append(f"target {terms.say(target, digits)}")
+        yield Tile(terms.label(), terms.say(plan.after, digits), details)
+    if best.measure != Measure.MTTF:
+        key = "pfd" if terms.on_demand and getattr(best, "pfd", None) is not None else best.measure
+        details = []
+        if before is not None and plan.changes:
+            details.append(f"now {wording.number(before, 3) if key == 'pfd' else wording.chance(1 - before, before)}")
+        if key == "pfd":
+            details.append(sil_band(getattr(best, "sil", None)))
+        yield Tile(wording.LABELS[key], context.figure(figures_in(best), key), details)
+    if (total := getattr(best, "total_cost", None)) is not None:
+        old = None if is_robust(best) else total_cost_before(plan)
+        details = [f"now {context.amount(TOTAL_COST, old, 4)}"] if old is not None and plan.changes else []
+        yield Tile("Total cost", context.amount(TOTAL_COST, total, 4), details)
+    for name in plan.resources:
+        used, limit = (best.resources or {})[name], best.limits.get(name)
+        details = [] if used == plan.added(name) else [f"{context.amount(name, used, 6)} in all"]
+        if limit is not None:
+            details.append(f"limit {context.amount(name, limit, 6)}")
+        yield Tile(f"Added {name}", context.amount(name, plan.added(name), 6), details)
+
+
+def sil_band(sil: int | None) -> str:
+    return f"in the band of SIL {sil}" if sil else "in no SIL band"
+
+
+def terms_as_installed(now: Analysis, context: Context) -> list[Terms]:
+    """Each way to judge an installed system, the most telling first."""
+    on_demand = getattr(now, "pfd", None) is not None
+    measures = [Measure.AVAILABILITY] if on_demand else [Measure.AVAILABILITY, Measure.RELIABILITY, Measure.MTTF]
+    terms = [Terms(measure, now.time, context.time_unit, on_demand) for measure in measures]
+    return [each for each in terms if each.value(figures_in(now)) is not None]
+
+
+def assessment(now: Analysis, context: Context) -> Summary:
+    """For a model that asks for no design, or can have none."""
+    figures, sentences, tiles = figures_in(now), [], []
+    for terms in terms_as_installed(now, context):
+        value = terms.value(figures) or 0.0
+        sentences.append(f"{terms.sentence(None, value)}.")
+        if terms.on_demand:
+            details = [f"PFD {wording.number(value, 3)}", sil_band(getattr(now, "sil", None))]
+        elif terms.measure == Measure.MTTF:
+            details = []
+        else:
+            details = [f"{terms.measure} {context.figure(figures, terms.measure)}"]
+        tiles.append(Tile(terms.label(), terms.say(value), details))
+    if (total := getattr(now, "total_cost", None)) is not None:
+        tiles.append(Tile("Total cost", context.amount(TOTAL_COST, total, 4)))
+    first, *rest = sentences or ["No exact figure applies to this model; simulate gives estimates."]
+    return Summary(first, rest, tiles)

@@ -1,0 +1,63 @@
+"""The report's opening: the decision, its proof, and the changes one by one."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from redopt.analysis.chains.chain import Unsolved
+from redopt.model.enums import Status
+from redopt.reporting.advice.changes import Change
+from redopt.reporting.advice.risk import changes_pieces, figures_without
+from redopt.reporting.advice.summary import Summary, assessment, recommendation
+from redopt.reporting.advice.verdict import bound, goal
+from redopt.reporting.page.study import Study
+from redopt.reporting.views.pieces import Piece
+from redopt.runtime.clock import Stopped, check_running
+from redopt.solvers.answer.optimum import Optimum
+
+_BADGES = {
+    Status.OPTIMAL: "Proven optimal",
+    Status.FEASIBLE: "Not proven optimal",
+    Status.INFEASIBLE: "Proven infeasible",
+    Status.UNKNOWN: "No design found",
+}
+
+
+class Opening(NamedTuple):
+    """`status`, `badge` and `proof` are empty where no design was asked for."""
+
+    kicker: str
+    summary: Summary
+    status: str = ""
+    badge: str = ""
+    proof: str = ""
+    pieces: Sequence[Piece] = ()
+
+
+def opening(study: Study) -> Opening:
+    best, plan = study.best, study.plan
+    if best is None:
+        return Opening("The system as installed", assessment(study.now, study.context))
+    proof = (best.status, _BADGES[best.status], _proof(best, study))
+    if plan is None:
+        installed = assessment(study.now, study.context)
+        headline = (
+            "No design can be recommended." if best.status == Status.UNKNOWN else "No design meets what is asked."
+        )
+        sentences = [f"As installed: {installed.headline[0].lower()}{installed.headline[1:]}", *installed.sentences]
+        return Opening("Finding", Summary(headline, sentences, installed.tiles), *proof)
+    without: dict[Change, float] = {}
+    with suppress(Stopped, Unsolved):
+        check_running()
+        without = figures_without(plan, study.risk)
+    summary = recommendation(plan, list(without) or None)
+    return Opening("Recommendation", summary, *proof, list(changes_pieces(plan, without)))
+
+
+def _proof(best: Optimum, study: Study) -> str:
+    if best.status == Status.OPTIMAL:
+        return f"Of all the designs that the model allows, this has {goal(best, study.context)}."
+    if best.status != Status.FEASIBLE:
+        return best.reason or ""
+    text = "It meets what is asked, but a better design may exist."
+    return text if best.bound is None else f"{text} It is proven that {bound(best, study.context)}."

@@ -1,0 +1,74 @@
+"""Where the next unit would help most."""
+
+from redopt.model.enums import Measure
+from redopt.model.goal import TOTAL_COST
+from redopt.model.system import find_resource
+from redopt.reporting.page.section import Folded, Part, Section
+from redopt.reporting.page.study import Study
+from redopt.reporting.views.optimum import next_units
+from redopt.reporting.views.pieces import Paragraph, Table, Tone
+from redopt.reporting.views.ranking import importance_table
+from redopt.reporting.wording import counted, number, percent, signed
+from redopt.tradeoffs.rank import RankedBlock, Ranking, binding_resource, rank
+
+_SHOWN = 8
+
+
+def section(study: Study) -> Section | None:
+    if study.model.markov or study.terms is None:
+        return None
+    if study.system.horizon(study.scope["time"]) is None and not study.system.repairable:
+        return None
+    ranking = rank(study.shown_model, per=_scarcest(study))
+    study.notes += [note for note in ranking.notes if "Fussell" in note or "sub-diagram" in note]
+    parts: list[Part] = [_steps_table(ranking, study)]
+    if full := sum(not block["may_grow"] for block in ranking.blocks):
+        parts.append(Paragraph(f"{counted(full, 'block')} may have no more units, and so no row here.", Tone.QUIET))
+    if study.best is not None:
+        parts += next_units(study.best, study.context)
+    parts.append(Folded("The importance measures of each block", [importance_table(ranking)]))
+    order = "best first"
+    if ranking.per is not None:
+        order = f"with the most gain for its {ranking.per} first"
+    return Section("Where one more unit would help most", f"For the system {study.which}, {order}.", parts)
+
+
+def _scarcest(study: Study) -> str | None:
+    """The resource that is minimized, or else the one whose limit binds."""
+    best = study.best
+    if best is None or best.resources is None:
+        return None
+    if best.minimize == TOTAL_COST:
+        return find_resource(study.system.resources, "cost")
+    return best.minimize or binding_resource(best.resources, best.limits)
+
+
+def _steps_table(ranking: Ranking, study: Study) -> Table:
+    blocks = [block for block in ranking.blocks if block["may_grow"] and (block["gain"] or 0) > 0]
+    risk = "unavailability" if ranking.measure == Measure.AVAILABILITY else "chance of failure"
+    if study.terms is not None and study.terms.measure == ranking.measure:
+        risk = study.terms.label().lower().removesuffix(" a year")
+    titles = ["Block", "Add", f"Added {study.context.title(ranking.per or '')}", f"Fall in {risk}"]
+    rows = [
+        [block["name"], _step(block), "" if block["added"] is None else signed(block["added"]), percent(_fall(block))]
+        for block in blocks
+    ]
+    merits = [(block["gain_per_resource"] if ranking.per else block["gain"]) or 0.0 for block in blocks]
+    if ranking.per is not None:
+        unit = study.context.unit(ranking.per)
+        titles.append(f"Fall for each {unit}" if unit else f"Fall per {ranking.per}")
+        for row, block in zip(rows, blocks, strict=True):
+            fall, added = _fall(block), block["added"]
+            row.append(f"{number(100 * fall / added, 2)}%" if added and fall is not None else f"takes no {ranking.per}")
+    best = max(merits, default=0.0) or 1.0
+    return Table("next units", titles, rows, 2, most=_SHOWN, bars=[merit / best for merit in merits])
+
+
+def _step(block: RankedBlock) -> str:
+    if block["option"] in (None, block["name"]):
+        return counted(block["units"] or 1, "unit")
+    return f"{block['units']} × {block['option']}"
+
+
+def _fall(block: RankedBlock) -> float | None:
+    return None if block["G_Q"] is None else 1 - block["G_Q"]

@@ -1,0 +1,76 @@
+"""Figures as a person would say them."""
+
+import math
+from collections.abc import Sequence
+
+from redopt.model.units import HOURS_PER_YEAR, hours_in, time_unit_named
+from redopt.reporting.wording import number, numeral
+
+PER_CENT_FROM = 0.02
+_SPANS = (("year", HOURS_PER_YEAR), ("day", 24), ("hour", 1), ("minute", 1 / 60), ("second", 1 / 3600))
+_LARGE_NUMBERS = (("trillion", 1e12), ("billion", 1e9), ("million", 1e6))
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """To so many digits, even where a whole number has more."""
+    if not math.isfinite(value):
+        return number(value)
+    return numeral(number(float(f"{value:.{digits}g}"), digits), value)
+
+
+def per_cent(q: float, digits: int = 3) -> str:
+    text = f"{number(100 * q, digits)}%"
+    return numeral("almost 100%" if text == "100%" and q < 1 else text, q)
+
+
+def odds(q: float, digits: int = 3) -> str:
+    """A chance of failure: "33.1%", or "1 in 136" where that is easier to grasp."""
+    if q >= PER_CENT_FROM or q <= 0:
+        return per_cent(q, digits)
+    if q < 1e-15:
+        return number(q, digits)
+    for name, size in _LARGE_NUMBERS:
+        if 1 / q >= size:
+            return numeral(f"1 in {rounded(1 / q / size, digits)} {name}", q)
+    return numeral(f"1 in {rounded(1 / q, digits)}", q)
+
+
+def _in_words(hours: float, spans: Sequence[tuple[str, float]], digits: int) -> str:
+    name, size = next((span for span in spans if hours >= span[1]), spans[-1])
+    count = rounded(hours / size, digits)
+    return f"{count} {name}" if count == "1" else f"{count} {name}s"
+
+
+def downtime(unavailability: float, digits: int = 3) -> str:
+    """The time down in a year: "3.2 hours", "26 minutes"."""
+    hours = unavailability * HOURS_PER_YEAR
+    return numeral(_in_words(hours, _SPANS[2:], digits) if hours else "0", hours)
+
+
+def span(time: float, unit: str | None, digits: int = 3) -> str:
+    """A time in the model's unit, which is the hour unless it names one; and in years too, if it is that long."""
+    if math.isinf(time):
+        return "endless"
+    known = time_unit_named(unit or "h")
+    text = f"{rounded(time, max(digits, 4))} {unit or 'h'}"
+    if known is None or hours_in(known) >= HOURS_PER_YEAR or time * hours_in(known) < HOURS_PER_YEAR:
+        return numeral(text, time)
+    return numeral(f"{_in_words(time * float(hours_in(known)), _SPANS, digits)} ({text})", time)
+
+
+def factor(before: float, after: float) -> str:
+    """How a figure has changed: "9.1 times lower", "4% higher"."""
+    if before == after:
+        return "the same"
+    low, high = sorted((before, after))
+    way = "lower" if after < before else "higher"
+    if not low > 0 or math.isinf(high):
+        return way
+    if high >= 2 * low:
+        return f"{rounded(high / low, 2 if high < 10 * low else 3)} times {way}"
+    return f"{number(100 * (high - low) / before, 2)}% {way}"
