@@ -186,7 +186,8 @@ class Gamma(Parametric):
         from scipy.special import gammainccinv, gammaincinv
 
         early = gammaincinv(self.shape, -np.expm1(-cumulative))
-        return np.where(cumulative < 1, early, gammainccinv(self.shape, np.exp(-cumulative))) / self.rate
+        stages: Floats = np.where(cumulative < 1, early, gammainccinv(self.shape, np.exp(-cumulative)))
+        return stages / self.rate
 
     def faster(self, speed: float) -> Law:
         return Gamma(self.shape, self.rate * speed)
@@ -224,7 +225,8 @@ class Lognormal(Parametric):
     def time_at(self, cumulative: Floats) -> Floats:
         from scipy.special import ndtri_exp
 
-        return np.exp(self.mu - self.sigma * ndtri_exp(-cumulative))
+        ages: Floats = np.exp(self.mu - self.sigma * ndtri_exp(-cumulative))
+        return ages
 
     def faster(self, speed: float) -> Law:
         return Lognormal(self.mu - math.log(speed), self.sigma)
@@ -260,7 +262,8 @@ class Normal(Parametric):
     def time_at(self, cumulative: Floats) -> Floats:
         from scipy.special import log_ndtr, ndtri_exp
 
-        return np.maximum(self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - cumulative), 0.0)
+        ages: Floats = self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - cumulative)
+        return np.maximum(ages, 0.0)
 
     def faster(self, speed: float) -> Law:
         return Normal(self.mean / speed, self.sd / speed)
@@ -311,12 +314,48 @@ class ScipyLaw(Law):
         return ScipyLaw(self.distribution, self.speed * speed)
 
 
+def _formula(value: object) -> str:
+    from redopt.model import formula
+
+    return formula.text_of(formula.parse(checks.text(value)))
+
+
+@declares_keys
+@dataclass(frozen=True)
+class DownChance(Parametric):
+    """The chance of being down at the time t, as Open-PSA gives it. It may fall again, so it is no lifetime.
+
+    >>> float(DownChance("mul(0.001, mod(t, 100))").at(250.0).q)
+    0.05
+    """
+
+    formula: str = key(keys.TEXT._replace(check=_formula), "In t, with the functions of Open-PSA", unset=MISSING)
+
+    def at(self, time: Numbers) -> Curve:
+        from redopt.model import formula
+
+        q = formula.chance_at(self.formula, time)
+        return Curve(1 - q, q, q * math.nan)
+
+    def expected(self) -> float:
+        return math.nan
+
+    def time_at(self, cumulative: Floats) -> Floats:
+        raise ModelError(f"{self.formula} is a chance of being down, and gives no time of failure; use analyze")
+
+    def faster(self, speed: float) -> Law:
+        from redopt.model import formula
+
+        return DownChance(formula.sped_up(self.formula, speed))
+
+
 LAWS: dict[str, type[Parametric]] = {
     "exponential": Exponential,
     "weibull": Weibull,
     "gamma": Gamma,
     "lognormal": Lognormal,
     "normal": Normal,
+    "down_chance": DownChance,
 }
 
 

@@ -19,7 +19,9 @@ def default_measure(system: System, goal: Goal, time: float | None, in_series: b
     if system.long_run_only or system.tested:
         return Measure.AVAILABILITY
     if system.repairable:
-        gives_reliability = time is not None and in_series
+        # A repaired part would need a new draw of its start_failure at each call.
+        restarts = any(option.start_failure and option.repair for option in system.options())
+        gives_reliability = time is not None and in_series and not restarts
         gives_availability = all(spec.has_long_run for spec in system.top)
         return Measure.AVAILABILITY if gives_availability and not gives_reliability else Measure.RELIABILITY
     # A target below 1 is a chance, which must not be taken for an MTTF.

@@ -227,7 +227,7 @@ def command(function: Callable[Concatenate[Model, P], T]) -> Callable[Concatenat
     signature = inspect.signature(function)
 
     @wraps(function)
-    def call(model: Model, *args: P.args, **kwargs: P.kwargs) -> T:
+    def call(model: Model, /, *args: P.args, **kwargs: P.kwargs) -> T:
         if not isinstance(model, Model):
             raise ModelError(f"expected a Model, not {checks.shown(model)}; pass it through redopt.load first")
         bound = signature.bind(model, *args, **kwargs)
@@ -279,6 +279,9 @@ def system_of(
     if flags or (time and system.timeless):
         changed = _resolve(model, flags, model.mission_time or time or None)
         system = replace(_priced(changed, model), cache=system.cache)
+    if system.repairable and system.down_chances:
+        cause = "no model is implemented for a down_chance, such as GLM or periodic-test, beside repairable blocks"
+        raise ModelError(f"{cause}. Give those parts a failure_rate, with mttr or test_interval", "blocks")
     if system.timeless:
         for spec in system.specs.values():
             if spec.repairable and not spec.inner:

@@ -54,8 +54,11 @@ def _idle_keys(spec: Spec) -> Iterator[tuple[str, str]]:
         yield "capacity", "there is no demand to meet"
     if not spec.tested and any(option.coverage for option in spec.options):
         yield "coverage", "without test_interval every failure is found at once"
-    if all(option.constant and option.duty < 1 for option in spec.options):
-        yield "duty", "start_failure is constant in time"
+    if all(option.constant for option in spec.options):
+        if any(option.duty < 1 for option in spec.options):
+            yield "duty", "start_failure is constant in time"
+        if spec.common_cause:
+            yield "common_cause", "units fail to start independently; put a shared cause in series, as a block"
 
 
 def warnings_on(specs: Mapping[str, Spec]) -> Iterator[str]:

@@ -115,7 +115,7 @@ class _Builder:
             if own.get("keep_installed") is False:
                 raise ModelError("keep_installed cannot be false inside a sub-diagram that is kept", f"blocks.{name}")
             own["keep_installed"] = True
-        kept = own.get("keep_installed", self.defaults.get("keep_installed", False))
+        kept = bool(own.get("keep_installed", self.defaults.get("keep_installed")))
         inner = tuple(self.build(each, kept, depth + 1) for each in _inner_names(self.blocks[name]))
         try:
             spec = self._spec(name, own, inner)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from redopt.model import caps
 from redopt.model.enums import Standby
 from redopt.model.errors import ModelError
+from redopt.model.laws import DownChance
 from redopt.model.system import Spec
 
 _WAITING = "warm or cold standby"
@@ -17,6 +18,7 @@ def check_block(spec: Spec) -> None:
     if len({option.name for option in spec.options}) < len(spec.options):
         names = [option.name for option in spec.options]
         raise ModelError(f"two options are named {next(name for name in names if names.count(name) > 1)!r}")
+    _check_down_chances(spec)
     if any(option.by_count for option in spec.options):
         _check_listed(spec)
     if any(option.test_interval for option in spec.options):
@@ -25,8 +27,8 @@ def check_block(spec: Spec) -> None:
         _check_repair(spec)
     if spec.inner and not spec.keep_installed and any(inner.keep_installed for inner in spec.inner):
         raise ModelError("keep_installed is set inside this sub-diagram, so set it on this block too")
-    if spec.majority and waits(spec):
-        raise _no_model('required = "majority"', _WAITING, "Units that vote are hot; or give required as a number")
+    if any(member.follows_load for inner in spec.inner for member in inner.family()):
+        _check_load_inside(spec)
     if spec.load_sharing:
         _check_load_sharing(spec)
     if len(spec.options) > 1:
@@ -61,6 +63,17 @@ def _check_counts(spec: Spec) -> None:
         if count > 1 and count > option.listed_units():
             key = "reliability" if count > len(option.by_count) > 0 else "uses"
             raise ModelError(f"{key} lists totals for {option.listed_units()} units, but {count} are installed")
+
+
+def _check_down_chances(spec: Spec) -> None:
+    """Such a chance says nothing of when a unit fails, so its units can only stand side by side."""
+    if any(isinstance(option.repair, DownChance) for option in spec.options):
+        raise ModelError("down_chance is no law of repair times", "repair")
+    if not any(isinstance(option.life, DownChance) for each in spec.family() for option in each.options):
+        return
+    found = {_WAITING: waits(spec), "repair or tests": spec.repairable, "common_cause": spec.common_cause > 0}
+    for other in (key for key, is_set in found.items() if is_set):
+        raise _no_model("a down_chance, such as GLM or periodic-test,", other, "Use hot units, or give a failure_rate")
 
 
 def _check_listed(spec: Spec) -> None:
@@ -116,9 +129,6 @@ def _check_repair(spec: Spec) -> None:
     for option in spec.options:
         if option.repair is None:
             raise ModelError(f"the option {option.name!r} has no mttr or other repair key, but another option has")
-        if spec.common_cause and option.life and option.life.constant_rate() is None:
-            advice = "Give a failure_rate, or model the common cause as a block in series"
-            raise _no_model("common_cause", "repair and a life that is not exponential", advice)
     _check_repair_laws(spec)
     if any(option.long_run_only for option in spec.options):
         if spec.restart_time is not None:
@@ -136,6 +146,16 @@ def _check_repair_laws(spec: Spec) -> None:
             raise ModelError("the repair rate must be above 0; for no repair, leave the key out")
         if option.life and option.life.expected() == 0:
             raise ModelError("a part with reliability 0 cannot be repaired")
+
+
+def _check_load_inside(spec: Spec) -> None:
+    inside = "a block inside the diagram that follows the load curve"
+    if waits(spec):
+        raise _no_model(_WAITING, inside, "Use hot copies, or give that block a demand of its own")
+    if spec.common_cause:
+        raise _no_model("common_cause", inside, "Model the common cause as a block in series")
+    if spec.demand is not None:
+        raise _no_model("capacity", inside, "Give that block a demand of its own")
 
 
 def _check_load_sharing(spec: Spec) -> None:

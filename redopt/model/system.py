@@ -11,7 +11,7 @@ from redopt.model.checks import ReadOnly
 from redopt.model.economics import Economics
 from redopt.model.enums import Standby
 from redopt.model.errors import unknown
-from redopt.model.laws import Chance, Law
+from redopt.model.laws import Chance, DownChance, Law
 from redopt.model.structure import Diagram, Structure
 
 NORMAL_95 = 1.6448536269514722  # the 95th percentile of the standard normal law
@@ -259,6 +259,11 @@ class System:
     def long_run_only(self) -> bool:
         """Some part has an availability and no times, so the system has no figure in time."""
         return any(option.long_run_only for option in self.options())
+
+    @cached_property
+    def down_chances(self) -> bool:
+        """Some part has a chance of being down in place of a life, so Q holds at a time, and not by then."""
+        return any(isinstance(option.life, DownChance) for option in self.options())
 
     @cached_property
     def tested(self) -> bool:
