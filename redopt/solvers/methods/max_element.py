@@ -1,19 +1,17 @@
-"""The largest element of a matrix of gains, for every block and every move, weighted by the resources that remain."""
-
-from typing import Any
+"""The largest element of a matrix of gains, with a line for each block and a column for each better design of it."""
 
 import numpy as np
 
+from redopt.model.arrays import Indices
 from redopt.runtime.clock import Clock
-from redopt.solvers.methods.greedy import climb, per_limit
+from redopt.solvers.methods.greedy import Rule, better_rows, greedy
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import SearchOutcome, SearchQuestion
 from redopt.solvers.tables.space import DesignSpace
 
 
 def max_element(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
-    def any_better_row(block: int, row: int) -> Any:
-        q = space.tables[block].q
-        return np.flatnonzero((q < q[row]).reshape(len(q), -1).any(1))
+    def any_better_row(block: int, row: int) -> Indices:
+        return np.flatnonzero(better_rows(space, block, row))
 
-    return SearchOutcome(climb(space, question, clock, steps, any_better_row, lambda left: per_limit(question, left)))
+    return greedy(space, question, clock, steps, Rule(any_better_row, by_what_is_left=True, whole_matrix=True))
