@@ -182,13 +182,13 @@ class UnitKeys(Record):
         "qty|quantity|count|installed|количество|кол во|кількість|к сть",
     )
 
-    def _check_together(self) -> None:
+    def _check_together(self, given: Mapping[str, object]) -> None:
         first_given: dict[tuple[str, ...], str] = {}
         for name in vars(self):
             group = _RIVALS_OF.get(name)
             if group and first_given.setdefault(group, name) != name:
-                given = [each for each in group if getattr(self, each) is not None]
-                raise ModelError(f"give only one of {' and '.join(given)}")
+                rivals = [each for each in group if getattr(self, each) is not None]
+                raise ModelError(f"give only one of {' and '.join(rivals)}")
 
 
 @record

@@ -1,5 +1,7 @@
 """What the optimizer is asked for."""
 
+from collections.abc import Mapping
+
 from redopt.model import checks, keys
 from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
@@ -70,11 +72,11 @@ class Goal(Record):
     )
     gap: float | None = key(keys.CHANCE, "Stop when the proven gap to the best design is this small", "0")
 
-    def _check_together(self) -> None:
+    def _check_together(self, given: Mapping[str, object]) -> None:
         if self.target is not None and self.max_failure is not None:
             raise ModelError("give only one of target and max_failure")
-        if isinstance(self.target, Timed):
-            self._settle("measure", measure_of_target(self.target, self.measure))
+        if self.target is not None:
+            self._settle("measure", measure_of_target(given["target"], self.measure))
         if self.measure == Measure.MTTF:
             if self.max_failure is not None:
                 raise ModelError("has no meaning for the measure mttf; give the least MTTF as target", "max_failure")

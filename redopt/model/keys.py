@@ -101,10 +101,10 @@ class Record(Keyed):
                 raise TypeError(f"{type(self).__name__}: {unknown_key(name, self.KEYS).cause}")
             if value is not None:
                 self._settle(name, checks.at(name, self.KEYS[name].kind.check, value))
-        self._check_together()
+        self._check_together(given)
 
-    def _check_together(self) -> None:
-        """Hold the keys against each other."""
+    def _check_together(self, given: Mapping[str, object]) -> None:
+        """Hold the keys against each other. `given` has them as they were typed."""
 
     def __repr__(self) -> str:
         given = [f"{name}={getattr(self, name)!r}" for name in self.KEYS if getattr(self, name) is not None]

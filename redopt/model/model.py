@@ -9,18 +9,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from redopt.model import caps, checks, keys
 from redopt.model.arguments import bare_time_warning, has_unit, plain_arguments
 from redopt.model.block import BLOCK_KEYS, DEFAULTS_KEYS, Block, UnitKeys, as_block, stated
 from redopt.model.economics import Economics
-from redopt.model.errors import ModelError, from_source, some, unknown
+from redopt.model.errors import ModelError, from_source, unknown
 from redopt.model.goal import TOTAL_COST, Goal
 from redopt.model.keys import AMOUNT, POSITIVE, TEXT, Figure, Keyed, Kind, declares_keys, key
 from redopt.model.markov import Markov
 from redopt.model.options import Clock, chance_of
 from redopt.model.resolve import resolve
+from redopt.model.rules import check_economics
 from redopt.model.settling import in_time_unit, respellings, respelt
 from redopt.model.structure import Diagram, Structure
 from redopt.model.system import Choice, Design, Spec, System, find_resource, is_chance, resource_named
@@ -137,7 +138,8 @@ class Model(Keyed):
             self._settle("blocks", checks.named(self.blocks, lambda block: respelt(as_block(block), spellings)))
         system = _resolve(self, {}, self.mission_time)
         self._name_resources(system)
-        _check_economics(self, system)
+        if self.economics:
+            check_economics(self.economics, system)
         self._settle("_system", _priced(system, self))
 
     def _convert_figures(self) -> None:
@@ -181,27 +183,6 @@ class Model(Keyed):
             self._settle("economics", replace(self.economics, yearly=yearly))
 
 
-def _check_economics(model: Model, system: System) -> None:
-    economics = model.economics
-    if economics is None:
-        return
-    capital = find_resource(system.resources, "cost")
-    if find_resource(system.resources, TOTAL_COST):
-        raise ModelError("total_cost is worked out from it, so give the resource of that name another", "economics")
-    if capital is None and economics.yearly is None:
-        raise ModelError("needs the resource cost, the price of each part, in uses", "economics")
-    if capital and economics.yearly == capital:
-        cause = "cost is paid once, at the start; give what is paid each year as another resource, such as upkeep"
-        raise ModelError(cause, "economics.yearly")
-    if economics.downtime_cost is not None:
-        if lasting := [repr(spec.name) for spec in system.top if not spec.has_long_run]:
-            cause = f"needs mttr or another repair key on {some(lasting)}; with no repair, give failure_cost"
-            raise ModelError(cause, "economics.downtime_cost")
-    elif economics.failure_cost is not None and system.long_run_only:
-        cause = "an availability alone gives no chance of failing a mission; give mttr too, or downtime_cost"
-        raise ModelError(cause, "economics.failure_cost")
-
-
 def _resolve(model: Model, flags: Mapping[str, object], mission_time: float | None) -> System:
     structure = None if model.structure is None else _structure(model.structure)
     defaults = {**stated(model.defaults), **flags}
@@ -218,8 +199,8 @@ def check_resources(system: System, names: Iterable[str], place: str) -> None:
             raise unknown("resource", name, system.resources, place)
 
 
-def command(function: Callable[Concatenate[Model, P], T]) -> Callable[Concatenate[Model, P], T]:
-    """Marks a public call on a model.
+def command(function: Callable[P, T]) -> Callable[P, T]:
+    """Marks a public call, whose first argument is `model`.
 
     Its arguments may have units and any letter case, its errors name the model's file, and its result carries the
     model's warnings.
@@ -227,10 +208,14 @@ def command(function: Callable[Concatenate[Model, P], T]) -> Callable[Concatenat
     signature = inspect.signature(function)
 
     @wraps(function)
-    def call(model: Model, /, *args: P.args, **kwargs: P.kwargs) -> T:
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            bound = signature.bind(*args, **kwargs)
+        except TypeError as error:
+            raise TypeError(f"{function.__name__}(): {error}") from None
+        model = bound.arguments["model"]
         if not isinstance(model, Model):
             raise ModelError(f"expected a Model, not {checks.shown(model)}; pass it through redopt.load first")
-        bound = signature.bind(model, *args, **kwargs)
         with from_source(model.sources[0] if model.sources else None):
             warnings = _settle_arguments(bound, model)
             result = function(*bound.args, **bound.kwargs)
@@ -251,7 +236,7 @@ def _settle_arguments(bound: inspect.BoundArguments, model: Model) -> list[str]:
             # A command that this one calls gets the time as a bare number, and must not take it for the user's.
             sure = copy(model)
             sure._settle("table_time_units", ())
-            bound.arguments[next(iter(bound.arguments))] = sure
+            bound.arguments["model"] = sure
         else:
             warnings.append(bare_time_warning(checks.time(time), model.time_unit, model.table_time_units))
     return warnings

@@ -1,12 +1,14 @@
-"""Which keys of a block can go together."""
+"""Which keys can go together."""
 
 from collections.abc import Iterator
 
 from redopt.model import caps
+from redopt.model.economics import Economics
 from redopt.model.enums import Standby
-from redopt.model.errors import ModelError
+from redopt.model.errors import ModelError, some
+from redopt.model.goal import TOTAL_COST
 from redopt.model.laws import DownChance
-from redopt.model.system import Spec
+from redopt.model.system import Spec, System, find_resource
 
 _WAITING = "warm or cold standby"
 
@@ -187,6 +189,24 @@ def _check_mixing(spec: Spec) -> None:
     mixed = [option for option, count in zip(spec.options, spec.installed.counts, strict=True) if count or spec.mixing]
     if len({option.test_interval for option in mixed}) > 1:
         raise _no_model("mixing", "options whose test_interval differs", f"A block is tested as one. {advice}")
+
+
+def check_economics(economics: Economics, system: System) -> None:
+    capital = find_resource(system.resources, "cost")
+    if find_resource(system.resources, TOTAL_COST):
+        raise ModelError("total_cost is worked out from it, so give the resource of that name another", "economics")
+    if capital is None and economics.yearly is None:
+        raise ModelError("needs the resource cost, the price of each part, in uses", "economics")
+    if capital and economics.yearly == capital:
+        cause = "cost is paid once, at the start; give what is paid each year as another resource, such as upkeep"
+        raise ModelError(cause, "economics.yearly")
+    if economics.downtime_cost is not None:
+        if lasting := [repr(spec.name) for spec in system.top if not spec.has_long_run]:
+            cause = f"needs mttr or another repair key on {some(lasting)}; with no repair, give failure_cost"
+            raise ModelError(cause, "economics.downtime_cost")
+    elif economics.failure_cost is not None and system.long_run_only:
+        cause = "an availability alone gives no chance of failing a mission; give mttr too, or downtime_cost"
+        raise ModelError(cause, "economics.failure_cost")
 
 
 def _no_model(key: str, other: str, advice: str) -> ModelError:
