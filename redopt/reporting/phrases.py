@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 
 from redopt.model.units import HOURS_PER_YEAR, hours_in, time_unit_named
-from redopt.reporting.wording import number, numeral
+from redopt.reporting.wording import counted, number, numeral
 
 PER_CENT_FROM = 0.02
 _SPANS = (("year", HOURS_PER_YEAR), ("day", 24), ("hour", 1), ("minute", 1 / 60), ("second", 1 / 3600))
+_PERIODS = (("year", HOURS_PER_YEAR), ("month", HOURS_PER_YEAR / 12), ("week", 168), ("day", 24))
 _LARGE_NUMBERS = (("trillion", 1e12), ("billion", 1e9), ("million", 1e6))
 
 
@@ -61,6 +62,17 @@ def span(time: float, unit: str | None, digits: int = 3) -> str:
     if known is None or hours_in(known) >= HOURS_PER_YEAR or time * hours_in(known) < HOURS_PER_YEAR:
         return numeral(text, time)
     return numeral(f"{_in_words(time * float(hours_in(known)), _SPANS, digits)} ({text})", time)
+
+
+def period(time: float, unit: str | None) -> str:
+    """An interval in the largest unit of which it is a whole number: "6 months", "2 years"."""
+    known = time_unit_named(unit or "h")
+    if known is not None:
+        for name, size in _PERIODS:
+            count = time * float(hours_in(known)) / size
+            if count >= 1 and math.isclose(count, round(count), rel_tol=1e-9):
+                return counted(round(count), name)
+    return f"{number(time)} {unit or 'h'}"
 
 
 def factor(before: float, after: float) -> str:

@@ -156,3 +156,8 @@ def choice_text(spec: Spec, choice: Choice, with_standby: bool = True) -> str:
 def signed(value: float) -> str:
     """An amount that is added: "+12", "-3"."""
     return numeral(f"+{amount(value)}", value) if value > 0 else amount(value)
+
+
+def names_its_ends(link: str, start: str, end: str) -> bool:
+    """Whether a link's name, such as "Mill-Airport", says where it runs."""
+    return start in link and end in link and len(link) >= len(start) + len(end)

@@ -1,11 +1,13 @@
 """How a design differs from the installed one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from redopt.model.structure import Network
 from redopt.model.system import Choice, Design, Spec, System, used_by
 from redopt.reporting.phrases import listed
-from redopt.reporting.wording import choice_text, counted
+from redopt.reporting.wording import choice_text, counted, names_its_ends
 
 _AMOUNT_DIGITS = 12
 _NAMED_IN_FULL, _NAMED_OF_MANY = 5, 3
@@ -54,6 +56,17 @@ def _differs(spec: Spec, choice: Choice) -> bool:
         return True
     has_spares = sum(choice.counts) > spec.needed(choice.counts)
     return has_spares and choice.standby != spec.installed.standby
+
+
+def block_labels(system: System) -> dict[str, str]:
+    """Each block's name; and for a link whose name does not say where it runs, its ends too."""
+    labels = {name: name for name in system.specs}
+    if isinstance(system.structure, Network):
+        uses = Counter(system.structure.nodes.values()) + Counter(name for _, _, name in system.structure.links)
+        for start, end, name in system.structure.links:
+            if uses[name] == 1 and not names_its_ends(name, start, end):
+                labels[name] = f"{name} ({start} – {end})"
+    return labels
 
 
 def headline(changes: Sequence[Change]) -> str:

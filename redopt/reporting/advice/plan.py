@@ -10,7 +10,7 @@ from redopt.analysis.design.measures import without_spares
 from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
 from redopt.model.system import Design, find_resource, resources_used
-from redopt.reporting.advice.changes import Change, changes_of, difference
+from redopt.reporting.advice.changes import Change, block_labels, changes_of, difference
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Table
@@ -32,6 +32,7 @@ class Plan:
         self.installed: Design = self.system.installed()
         self.terms = terms_of(best, context)
         self.changes = changes_of(self.system, self.design)
+        self.labels = block_labels(self.system)
         self.keeps_installed = any(spec.keep_installed for spec in self.system.top)
 
     @cached_property
@@ -86,24 +87,24 @@ class Plan:
     def change_cells(self, change: Change) -> list[str]:
         """A row under `change_titles`."""
         designs = [choice_text(change.spec, change.before), choice_text(change.spec, change.after)]
-        return [change.spec.name, *designs, *(signed(change.added(self.design, name)) for name in self.resources)]
+        added = [signed(change.added(self.design, name)) for name in self.resources]
+        return [self.labels[change.spec.name], *designs, *added]
 
     def change_titles(self) -> list[str]:
         return ["Block", "Now", "New", *(f"Added {self.context.title(name)}" for name in self.resources)]
 
     def design_table(self, changes: Sequence[Change]) -> Table:
         """Every block, with these changes first."""
-        changed = {change.spec.name for change in changes}
-        rows = [self.change_cells(change) for change in changes]
+        rows = {change.spec.name: self.change_cells(change) for change in changes}
         for name, spec in self.system.specs.items():
-            if name not in changed:
-                rows.append([name, choice_text(spec, spec.installed), "the same", *("" for _ in self.resources)])
-        for row in rows:
-            counts = self.design[row[0]].counts
-            row.insert(3, amount(max(0, sum(counts) - self.system.specs[row[0]].needed(counts))))
+            if name not in rows:
+                same = "the same" if changes else ""
+                rows[name] = [self.labels[name], choice_text(spec, spec.installed), same, *("" for _ in self.resources)]
+            counts = self.design[name].counts
+            rows[name].insert(3, amount(max(0, sum(counts) - spec.needed(counts))))
         titles = self.change_titles()
         titles.insert(3, "Spares")
-        return Table("design", titles, rows, text_columns=3, changed=len(changes))
+        return Table("design", titles, list(rows.values()), text_columns=3, changed=len(changes))
 
 
 def terms_of(best: Optimum, context: Context) -> Terms:

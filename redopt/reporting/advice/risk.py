@@ -6,11 +6,12 @@ from functools import cached_property
 
 from redopt.analysis.structure.compiled import compiled
 from redopt.analysis.structure.cuts import Cut
+from redopt.model.arrays import Floats
 from redopt.model.enums import Measure
 from redopt.model.goal import TOTAL_COST
 from redopt.model.system import Design, System
 from redopt.reporting import phrases
-from redopt.reporting.advice.changes import Change
+from redopt.reporting.advice.changes import Change, block_labels
 from redopt.reporting.advice.plan import Plan
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.views.pieces import Heading, Paragraph, Piece, Table, Tone
@@ -52,10 +53,21 @@ class Risk:
         chances = self.stakes.chances_of(change.top, change.undone(self.design))
         return self.stakes.mean(self.stakes.of_block[change.top.name].whole_given(chances)[1])
 
+    def own(self, name: str) -> float:
+        """A block's own Q."""
+        return self.stakes.mean(self.stakes.of_block[name].own[1])
+
+    def by_level(self) -> Floats:
+        """The system's Q at each level of the load."""
+        stake = self.stakes.of_block[self.system.top[0].name]
+        q: Floats = stake.whole_given(stake.own)[1]
+        return q
+
     def blocks_table(self) -> Table:
-        owns = self.terms.column([self.stakes.mean(self.stakes.of_block[name].own[1]) for name in self.shares])
+        labels = block_labels(self.system)
+        owns = self.terms.column([self.own(name) for name in self.shares])
         rows = [
-            [name, choice_text(self.system.specs[name], self.design[name]), own, percent(share)]
+            [labels[name], choice_text(self.system.specs[name], self.design[name]), own, percent(share)]
             for (name, share), own in zip(self.shares.items(), owns, strict=True)
         ]
         titles = ["Block", "Units", f"Its own {self.terms.label().lower()}", "Share of the risk"]

@@ -108,7 +108,7 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
         key = "pfd" if terms.on_demand and getattr(best, "pfd", None) is not None else best.measure
         details = []
         if before is not None and plan.changes:
-            details.append(f"now {wording.number(before, 3) if key == 'pfd' else wording.chance(1 - before, before)}")
+            details.append(f"now {wording.number(before, 3) if key == 'pfd' else _complement(before)}")
         if key == "pfd":
             details.append(sil_band(getattr(best, "sil", None)))
         yield Tile(wording.LABELS[key], context.figure(figures_in(best), key), details)
@@ -122,6 +122,11 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
         if limit is not None:
             details.append(f"limit {context.amount(name, limit, 6)}")
         yield Tile(f"Added {name}", context.amount(name, plan.added(name), 6), details)
+
+
+def _complement(q: float) -> str:
+    """A Q near 1 has lost the digits of P."""
+    return wording.chance(1 - q, q) if q < 1 - 1e-6 else "under 1e-6"
 
 
 def sil_band(sil: int | None) -> str:

@@ -8,7 +8,7 @@ from redopt.model.system import Design, Spec, System
 from redopt.reporting.drawing.palette import MUTED, WHITE
 from redopt.reporting.drawing.scene import PAGE_WIDTH, SMALL_TEXT_SIZE, Circle, Line, Scene, Text
 from redopt.reporting.drawing.units import LEFT_OUT, LOOKS, Look, block_piece, look_of, remark, unit_box
-from redopt.reporting.drawing.wiring import Piece, parallel, rows_of, series, titled, wrapped_series
+from redopt.reporting.drawing.wiring import Piece, framed, parallel, rows_of, series, titled, wrapped_series
 
 MOST_BLOCKS = 400
 _DEEPEST = 40
@@ -30,7 +30,8 @@ class _Builder:
         choice, before = self.design[spec.name], self.before[spec.name]
         if not spec.inner or not sum(choice.counts):
             return block_piece(spec, choice, before, self.used)
-        copy = wrapped_series(self.structure(spec, room - _NESTING_WIDTH), room - _NESTING_WIDTH)
+        room -= 2 * _NESTING_WIDTH
+        copy = framed(wrapped_series(self.structure(spec, room), room))
         total, needed = sum(choice.counts), spec.needed(choice.counts)
         kept = max(1, min(total, sum(before.counts)))
         others = []

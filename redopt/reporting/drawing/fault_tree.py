@@ -39,6 +39,7 @@ class _Node:
     gate: Gate | None = None
     detail: str = ""
     changed: bool = False
+    is_constant: bool = False
     inputs: list["_Node"] = field(default_factory=list)
     listed: bool = False  # its inputs that end here stand in a column, not side by side
 
@@ -106,7 +107,7 @@ class _Parts:
         if isinstance(expression, str):
             return self._event(expression)
         if not expression.inputs:
-            return _Node(name, detail="never" if expression.k else "always")
+            return _Node(name, detail="never" if expression.k else "always", is_constant=True)
         if not depth:
             if not name:
                 self.numbered += 1
@@ -143,7 +144,7 @@ def fault_tree(system: System, tree: FaultTree, design: Design, before: Design, 
         text = f"The inputs of {counted(len(parts.waiting), 'more gate')} are not drawn."
         scene.add(Text(8, scene.height + 14, text, SMALL_TEXT_SIZE, palette.MUTED, "start"))
         scene.height += 22
-    legend = [("basic event", Circle(0, 0, 6, palette.PALE_BLUE, palette.BLUE))]
+    legend: list[tuple[str, Circle]] = [("basic event", Circle(0, 0, 6, palette.PALE_BLUE, palette.BLUE))]
     if design != before:
         legend.append(("changed", Circle(0, 0, 6, palette.PALE_GREEN, palette.GREEN)))
     scene.add_legend(legend)
@@ -194,6 +195,9 @@ def _end(node: _Node, x: float, y: float, radius: float) -> Shape:
         return Polygon(
             [(x, y - radius), (x + radius, y + radius), (x - radius, y + radius)], palette.WHITE, palette.INK
         )
+    if node.is_constant:
+        house = [(0, -1), (1, -0.2), (1, 1), (-1, 1), (-1, -0.2)]
+        return Polygon([(x + radius * right, y + radius * down) for right, down in house], palette.WHITE, palette.INK)
     fill, edge = (palette.PALE_GREEN, palette.GREEN) if node.changed else (palette.PALE_BLUE, palette.BLUE)
     return Circle(x, y, radius, fill, edge, tip=node.name)
 

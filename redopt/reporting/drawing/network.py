@@ -25,9 +25,10 @@ from redopt.reporting.drawing.scene import (
     Scene,
     Text,
     folded,
+    on_white,
     text_width,
 )
-from redopt.reporting.wording import choice_text
+from redopt.reporting.wording import choice_text, names_its_ends
 
 MOST_LINKS = 400
 _ALL_NAMED_UP_TO = 30  # links; on a larger map only those of the weakest cut and the changed ones are
@@ -52,6 +53,7 @@ _STATES = (_LEFT_OUT, _REMOVED, _EXISTS, _CHANGED, _BUILT)
 
 class _Link(NamedTuple):
     name: str
+    ends: tuple[str, str]
     points: list[Point]
     state: _State
     units: int
@@ -101,7 +103,7 @@ class _Map:
             seen[ends] += 1
             points = bent(self.places[start], self.places[end], bend if start < end else -bend)
             tip = f"{start} – {end}, {self._tip(name)}"
-            links.append(_Link(name, points, self._state(name), sum(self.design[name].counts), tip))
+            links.append(_Link(name, (start, end), points, self._state(name), sum(self.design[name].counts), tip))
         return links
 
     def scene(self) -> Scene:
@@ -151,14 +153,16 @@ class _Map:
         for link in sorted(self.links, key=lambda link: (link.name not in self.weakest, -_STATES.index(link.state))):
             if not (is_small or link.name in self.weakest or link.state in (_BUILT, _CHANGED, _REMOVED)):
                 continue
-            text = folded(link.name, 24, 1)[0] + (f" ×{link.units}" if link.units > 1 else "")
+            text = folded(link.name, 24, 1)[0] + (f" ×{link.units}" if link.units > 1 and is_small else "")
             size = SMALL_TEXT_SIZE if is_small else 10
             width = text_width(text, size)
+            if names_its_ends(link.name, *link.ends) and link.units <= 1:
+                continue
             if is_small or link.name in self.weakest or width < 0.8 * math.dist(link.points[0], link.points[-1]):
                 place = labels.place([link.points[at] for at in (6, 5, 7, 4, 8)], width + 4, size + 3, False)
                 colour = palette.RED if link.name in self.weakest else palette.INK
                 if place is not None:
-                    scene.add(Text(*place, text, size, palette.MUTED if link.state is _LEFT_OUT else colour, halo=True))
+                    scene.add(*on_white(Text(*place, text, size, palette.MUTED if link.state is _LEFT_OUT else colour)))
 
     def _legend(self) -> list[tuple[str, Line | Circle]]:
         used = {link.state for link in self.links} | {self._state(block) for block in self.network.nodes.values()}
@@ -185,7 +189,8 @@ def _places(network: Network, room: float) -> dict[str, Point]:
     places = node_places(len(nodes), pairs, (terminals[0], terminals[1]) if len(terminals) == 2 else None)
     extent = np.maximum(places.max(0), 1e-9)
     across = max(min(_LONGEST_LINK, (room - 2 * _MARGIN[0]) / extent[0]), _SHORTEST_LINK / 2)
-    down = min(max(0.62 * across, _SHORTEST_LINK * 1.3), room / extent[1])
-    places = spread(places * [across, down], min(_SHORTEST_LINK, 0.8 * math.sqrt(across * down)))
+    down = min(max(0.62 * across, _SHORTEST_LINK * 1.3), max(0.8 * room, _LONGEST_LINK * 2) / extent[1])
+    least = min(_SHORTEST_LINK, 0.8 * math.sqrt(across * down))
+    places = spread(places * [across, down], least, pairs)
     places = places - places.min(0) + _MARGIN
     return {node: (x, y) for node, (x, y) in zip(nodes, places.tolist(), strict=True)}

@@ -67,18 +67,38 @@ def _crossings(places: Floats, pairs: Sequence[Pair]) -> int:
     return int(((sides < -1e-12) & (sides.T < -1e-12)).sum()) // 2
 
 
-def spread(places: Floats, least: float) -> Floats:
-    """Pushes apart the points that are nearer than `least`, within the frame that they have."""
-    low, high = places.min(0), places.max(0)
+def spread(places: Floats, least: float, pairs: Sequence[Pair] = ()) -> Floats:
+    """Pushes apart the points that are nearer than `least`, and points off the links that pass them."""
+    slack = np.array([0, least / 2])
+    low, high = places.min(0) - slack, places.max(0) + slack
     for _ in range(_SPREADING_ROUNDS):
         apart = places[:, None] - places
         distances = np.maximum(np.hypot(apart[..., 0], apart[..., 1]), 1e-9)
         np.fill_diagonal(distances, least)
-        if distances.min() > 0.98 * least:
+        moves = (apart * (np.maximum(least - distances, 0) / distances / 3)[..., None]).sum(1)
+        if pairs:
+            moves += _off_links(places, pairs, least / 3)
+        if np.abs(moves).max() < least / 200:
             break
-        pushes = np.maximum(least - distances, 0) / distances / 3
-        places = np.clip(places + (apart * pushes[..., None]).sum(1), low - least / 4, high + least / 4)
+        places = np.clip(places + moves, low, high) if pairs else places + moves
     return places
+
+
+def _off_links(places: Floats, pairs: Sequence[Pair], clear: float) -> Floats:
+    """A node that a link passes would seem to be on it. The node steps aside, and the link's ends the other way."""
+    starts, ends = np.array(pairs).T
+    points = places @ [1, 1j]
+    links = points[ends] - points[starts]
+    links[links == 0] = 1
+    # Each node as seen from each link: how far along it, and how far to its side.
+    seen = (points[:, None] - points[starts]) / links
+    aside = seen.imag * np.abs(links)
+    passes = (seen.real > 0.02) & (seen.real < 0.98) & (np.abs(aside) < clear)
+    pushes = np.where(passes, np.copysign(clear - np.abs(aside), aside), 0) * 1j * links / np.abs(links) / 3
+    moves = pushes.sum(1)
+    np.subtract.at(moves, starts, (pushes * (1 - seen.real)).sum(0))
+    np.subtract.at(moves, ends, (pushes * seen.real).sum(0))
+    return np.column_stack([moves.real, moves.imag])
 
 
 def bent(start: Point, end: Point, bend: float, count: int = 12) -> list[Point]:

@@ -10,6 +10,8 @@ from redopt.reporting.drawing.chart import Axis
 from redopt.reporting.wording import number
 
 _MARGIN = 0.04
+# Values that differ by less than this share are drawn as one: their ticks would need too many digits.
+_FLAT = 1e-8
 # A log axis shows no more than this, so that a curve's way up from 0 does not flatten the rest.
 _MOST_DECADES = 30
 _EVEN_BELOW_DECADES, _POWERS_ONLY_FROM_DECADES = 0.7, 2.6
@@ -32,7 +34,7 @@ class Scale:
         if axis.log:
             low = max(low, high - _MOST_DECADES)
         margin = _MARGIN * (high - low)
-        if high - low <= 1e-12 * abs(high):
+        if high - low <= _FLAT * (1 if axis.log else abs(high)):
             margin = 0.5 if axis.log or not high else 0.1 * abs(high)
         starts_at_zero = low == 0 and not axis.log
         return cls(axis, low if starts_at_zero else low - margin, high + margin)

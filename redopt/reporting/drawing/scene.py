@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from redopt.reporting.drawing.palette import INK, MUTED
+from redopt.reporting.drawing.palette import INK, MUTED, WHITE
 
 Point = tuple[float, float]
 Dash = tuple[float, float] | None
@@ -110,6 +110,12 @@ def _moved(sample: Box | Line | Circle, x: float, y: float) -> Shape:
     if isinstance(sample, Line):
         return sample._replace(points=[(x + 2, y), (x + 20, y)])
     return sample._replace(x=x + 14, y=y)
+
+
+def on_white(text: Text) -> tuple[Box, Text]:
+    """For a label that stands on a line, with its middle at its place."""
+    width = 0.94 * text_width(text.text, text.size, text.bold) + 4
+    return Box(text.x - width / 2, text.y - text.size / 2 - 1, width, text.size + 2, WHITE), text
 
 
 def text_width(text: str, size: float = TEXT_SIZE, bold: bool = False) -> float:

@@ -15,6 +15,7 @@ from redopt.reporting.drawing.scene import (
     Scene,
     Text,
     folded,
+    on_white,
     text_width,
 )
 from redopt.reporting.wording import number
@@ -44,7 +45,7 @@ def state_scene(states: Sequence[State], transitions: Sequence[tuple[int, int, f
         fill, edge = (palette.PALE_RED, palette.RED) if state.down else (palette.PALE_BLUE, palette.BLUE)
         boxes.append(Box(x - width / 2, y - height / 2, width, height, fill, edge, radius=6))
         labels.avoid_box(x, y, width, height)
-    rates = []
+    rates: list[Box | Text] = []
     for start, end, rate in transitions:
         path = bent(_middle(boxes[start]), _middle(boxes[end]), _BEND if (end, start) in pairs else 0, _LINK_POINTS)
         path = [point for point in path if not _touches(boxes[start], point) and not _touches(boxes[end], point)]
@@ -52,7 +53,7 @@ def state_scene(states: Sequence[State], transitions: Sequence[tuple[int, int, f
             scene.add(Line(path[:-1]), Polygon(arrow_head(path[-3], path[-1]), palette.MUTED))
             text, spots = number(rate, 3), [path[len(path) * tenth // 10] for tenth in (5, 4, 6, 3, 7)]
             place = labels.place(spots, text_width(text, SMALL_TEXT_SIZE) + 4, LINE_HEIGHT, True) or spots[0]
-            rates.append(Text(*place, text, SMALL_TEXT_SIZE, halo=True))
+            rates += on_white(Text(*place, text, SMALL_TEXT_SIZE))
     scene.add(*boxes, *rates)
     for box, lines in zip(boxes, names, strict=True):
         for index, line in enumerate(lines):

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from redopt.reporting.drawing.palette import MUTED
-from redopt.reporting.drawing.scene import LINE_HEIGHT, SMALL_TEXT_SIZE, Line, Scene, Text, folded, text_width
+from redopt.reporting.drawing.palette import GREY, MUTED, WHITE
+from redopt.reporting.drawing.scene import LINE_HEIGHT, SMALL_TEXT_SIZE, Box, Line, Scene, Text, folded, text_width
 
 _LEAD = 9
 _TITLE_LETTERS = 18
@@ -76,6 +76,18 @@ def titled(piece: Piece, title: str, remark: str = "") -> Piece:
             scene.add(line._replace(x=x + width / 2, y=y - above + LINE_HEIGHT * (index + 0.5)))
 
     return Piece(width, above, piece.below, draw)
+
+
+def framed(piece: Piece) -> Piece:
+    """With a faint frame, which shows what belongs together."""
+    inside = widened(piece, piece.width + 2 * _LEAD)
+    above, below = piece.above + _LEAD / 2, piece.below + _LEAD
+
+    def draw(scene: Scene, x: float, y: float) -> None:
+        scene.add(Box(x, y - above, inside.width, above + below, WHITE, GREY, radius=6))
+        inside.draw(scene, x, y)
+
+    return Piece(inside.width, above, below, draw)
 
 
 def rows_of(pieces: Sequence[Piece], room: float, gap: float = 0) -> list[list[Piece]]:

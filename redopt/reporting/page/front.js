@@ -88,7 +88,7 @@
     shape("circle", { cx: x, cy: y, r: 5.5, fill });
     const label = shape("text", { class: "mark" }, text);
     const width = 7.8 * text.length;
-    const spots = [[x + 12, y - 10], [x - 12 - width, y + 18], [x + 12, y + 20], [x - width / 2, y - 26]];
+    const spots = [[x + 12, y - 10], [x - 14 - width, y + 20], [x + 12, y + 20], [x - width / 2, y - 26]];
     const fits = ([left, base]) =>
       left >= frame.left && left + width <= frame.right + 10 && base > frame.top - 4 && base < frame.bottom + 2 &&
       taken.every((box) => left > box.right || left + width < box.left || Math.abs(base - box.base) > 14);
@@ -180,9 +180,7 @@
     const rest = document.getElementById("chosen-rest");
     const hidden = Math.max(changed.length - count, 0);
     rest.hidden = count === rows.length;
-    rest.firstChild.textContent = hidden
-      ? `${hidden} more that differ, and ${rows.length - changed.length} that do not`
-      : `${rows.length - count} that do not differ`;
+    rest.firstChild.textContent = `${rows.length - count} more blocks, of which ${hidden || "none"} differ`;
   }
 
   chart.addEventListener("click", (event) => {

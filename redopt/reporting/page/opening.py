@@ -60,4 +60,9 @@ def _proof(best: Optimum, study: Study) -> str:
     if best.status != Status.FEASIBLE:
         return best.reason or ""
     text = "It meets what is asked, but a better design may exist."
-    return text if best.bound is None else f"{text} It is proven that {bound(best, study.context)}."
+    if best.bound is None:
+        return text
+    text += f" It is proven that {bound(best, study.context)}"
+    if best.minimize is None and study.terms is not None and study.terms.is_downtime:
+        text += f", which is {study.terms.say(best.bound)} a year"
+    return f"{text}."

@@ -16,7 +16,7 @@ from redopt.model.model import Model, checked_time, command
 from redopt.reporting import markup, phrases
 from redopt.reporting.page.opening import Opening, opening
 from redopt.reporting.page.section import Section
-from redopt.reporting.page.sections import curves, diagram, figures, front, inputs, ranking, risk
+from redopt.reporting.page.sections import capacity, curves, diagram, figures, front, inputs, ranking, risk, tests
 from redopt.reporting.page.study import Scope, Study
 from redopt.runtime import progress
 from redopt.runtime.clock import Clock, Stopped
@@ -28,6 +28,8 @@ from redopt.version import __version__
 _SECTIONS: dict[str, tuple[str, Callable[[Study], Section | None]]] = {
     "diagram": ("the diagram", diagram.section),
     "risk": ("the shares of the risk", risk.section),
+    "tests": ("the proof tests", tests.section),
+    "capacity": ("the capacities", capacity.section),
     "front": ("the front", front.section),
     "ranking": ("the ranking", ranking.section),
     "curves": ("the curves over time", curves.section),
@@ -130,7 +132,6 @@ def report(
         study = Study(model, scope, now, best, over, time_limit)
         first = opening(study)
         sections, skipped = _sections(study, clock)
-    shown = best if best is not None and best.design is not None else now
     warnings = [*now.warnings, *(best.warnings if best else ())]
     if skipped:
         warnings.append(f"The work was interrupted, so this report lacks {phrases.listed(skipped)}.")
@@ -139,7 +140,7 @@ def report(
         sections=["summary", *sections],
         optimum=best,
         method=_method(study),
-        notes=(*shown.notes, *study.notes),
+        notes=(*study.shown.notes, *study.notes),
         warnings=tuple(warnings),
     )
     write_file(output, _page(study, first, sections, written), model.sources, overwrite)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypedDict
 
-from redopt.analysis.analyze import Analysis
+from redopt.analysis.analyze import Analysis, Performance
 from redopt.analysis.chains.chain import Unsolved
 from redopt.model.keys import stated
 from redopt.model.model import Model, at_mission_time, system_of
@@ -66,6 +66,11 @@ class Study:
     def design(self) -> Design:
         """The one that the report is about: the recommended one, or else the installed one."""
         return self.plan.design if self.plan else self.system.installed()
+
+    @property
+    def shown(self) -> Performance:
+        """The figures of `design`."""
+        return self.plan.best if self.plan else self.now
 
     @property
     def has_changes(self) -> bool:

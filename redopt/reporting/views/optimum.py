@@ -1,8 +1,6 @@
 """The view of `optimize`."""
 
 from collections.abc import Iterator
-from importlib.util import find_spec
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 from redopt.model.enums import Status
@@ -35,13 +33,10 @@ def pieces(best: Optimum, context: Context) -> Iterator[Piece]:
     if best.design is not None:
         yield from _design(Plan(best, context))
         yield from next_units(best, context)
-    if best.steps is not None and find_spec("redopt.reporting.views.steps"):
+    if best.steps is not None:
         from redopt.reporting.views import steps
 
         yield from steps.pieces(best, context)
-    else:
-        for step, group in groupby(best.steps or [], lambda row: row["step"]):
-            yield records(step, list(group))
     if best.methods:
         rows = [{key: value for key, value in row.items() if key != "why"} for row in best.methods]
         yield records("methods", rows, 2)

@@ -12,7 +12,7 @@ from redopt.reporting.wording import counted, percent
 from redopt.runtime.clock import Stopped, check_running
 
 # A larger picture is folded away, and gets no second layout for a phone.
-_TALLEST = 1300
+_TALLEST = 1800
 _FEW_LINKS = 12
 
 

@@ -16,9 +16,9 @@ from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.pareto import pareto
 from redopt.tradeoffs.rank import binding_resource
 
-# The page holds every point's design, so a large model gets fewer points.
-_MOST_POINTS, _LEAST_POINTS, _MOST_CELLS = 12_000, 50, 600_000
-_MOST_CELLS_UNASKED = 30_000
+# The page holds every point's design, so a large model gets fewer points. Each of its points takes a search, too,
+# so unless `over` asks for the front they fall with the square of its size.
+_MOST_POINTS, _LEAST_POINTS, _MOST_CELLS = 12_000, 20, 600_000
 # How far past the recommended design, or past the limit, the front goes.
 _PAST_THE_ANSWER, _PAST_THE_LIMIT = 1.5, 1.2
 # Unless `over` asks for it, the front gets this long, or twice as long as the search took.
@@ -44,14 +44,15 @@ def section(study: Study) -> Section | None:
 
 def _front(study: Study, terms: Terms) -> Front:
     over = [study.over] if isinstance(study.over, str) else list(study.over or [_traded(study)])
-    cells = _MOST_CELLS if study.over else _MOST_CELLS_UNASKED
+    blocks = len(study.model.blocks)
+    most = _MOST_CELLS // blocks if study.over else _MOST_CELLS // blocks**2
     seconds = None if study.time_limit is None else study.time_limit / 2
     if not study.over:
         wanted = max(_LEAST_SECONDS, 2 * study.best.seconds if study.best else 0)
         seconds = wanted if seconds is None else min(seconds, wanted)
     scope = study.scope.copy()
     scope["measure"], scope["limits"] = terms.measure, _limits(study, over)
-    most = min(_MOST_POINTS, max(_LEAST_POINTS, cells // len(study.model.blocks)))
+    most = min(_MOST_POINTS, max(_LEAST_POINTS, most))
     return pareto(study.model, over=over, time_limit=seconds, max_points=most, **scope)
 
 
