@@ -53,7 +53,8 @@ def call(name: str, *arguments: Term) -> Term:
 
 def _check_arguments(name: str, arguments: tuple[Term, ...]) -> None:
     _, counts, ranges = FUNCTIONS[name]
-    if len(arguments) not in (counts or range(1, len(arguments) + 1)):
+    fits = len(arguments) in counts if counts else len(arguments) > 0
+    if not fits:
         wanted = " or ".join(map(str, counts)) or "1 or more"
         raise ModelError(f"{name} takes {wanted} arguments, not {len(arguments)}")
     if ranges is None:

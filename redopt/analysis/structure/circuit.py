@@ -27,9 +27,10 @@ _FEW_ROWS = 200
 # For NumPy, this many points cost as much as the calls for a row do.
 _POINTS_PER_CALL = 1000
 # The compiled loop takes this many points at once.
-_BATCH = 64
+_BATCH = 32
 # A pass over this many rows and points is long enough to look at the clock first.
 _LONG_PASS = 1_000_000
+_ROWS_AT_ONCE = 1 << 15
 # The figures of a block, in the order of a Curve.
 _P, _Q, _F = 0, 1, 2
 
@@ -182,9 +183,15 @@ def rows_of(diagram: Bdd, tests: Sequence[int], first: int) -> tuple[Refs, int]:
     """A diagram's nodes as rows of a circuit that start at node `first`, and its root. `tests` are its variables."""
     shift = 2 * first - 2
     rows = np.empty((len(diagram.level) - 1, 3), np.int32)
-    rows[:, 0] = np.array(tests, np.int32)[diagram.level[1:]]
-    for column, refs in ((1, diagram.low[1:]), (2, diagram.high[1:])):
-        rows[:, column] = np.where(refs > TRUE, refs + shift, refs)
+    tested = np.array(tests, np.int32)
+    # A piece at a time stays in the cache.
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        if start:
+            check_running()
+        piece, own = rows[start : start + _ROWS_AT_ONCE], slice(start + 1, start + 1 + _ROWS_AT_ONCE)
+        piece[:, 0] = tested.take(diagram.level[own])
+        for column, refs in ((1, diagram.low[own]), (2, diagram.high[own])):
+            piece[:, column] = np.where(refs > TRUE, refs + shift, refs)
     return rows, diagram.root + shift if diagram.root > TRUE else diagram.root
 
 

@@ -41,7 +41,6 @@ class Compiled:
         root: The reference that means system failure.
         coherent: Whether a failure can never make the system better.
         in_series: Whether it is just all its blocks in series.
-        meshed: Whether it holds a network that is not made of series and parallel groups.
     """
 
     def __init__(self, structure: Structure | None, names: Sequence[str]) -> None:
@@ -51,7 +50,6 @@ class Compiled:
         if structure is not None:
             self.logic, self.root = simplified(self.logic, self.root)
         self.in_series = _is_series_of_all(self.logic, self.root)
-        self.meshed = bool(self.logic.meshes)
         self._diagrams: dict[int, bdd.Bdd] = {}
 
     @cached_property
@@ -123,7 +121,7 @@ class Compiled:
             size += len(rows)
             if size > caps.DIAGRAM_NODES:
                 raise bdd.too_large()
-        rows = np.concatenate([np.empty((0, 3), np.int32), *pieces])
+        rows = pieces[0] if len(pieces) == 1 else np.concatenate([np.empty((0, 3), np.int32), *pieces])
         return Circuit(count, np.ascontiguousarray(rows), value[self.root >> 1] ^ (self.root & 1))
 
     def _failure(self, ref: int, node: int) -> int:

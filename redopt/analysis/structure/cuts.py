@@ -17,6 +17,8 @@ from redopt.model.errors import ModelError
 
 # The steps that the exact figures of a structure may take, in all. That is a few seconds.
 _EXACT_STEPS = 30_000_000
+# One block may take this many times its even share of the steps that are left.
+_SHARES = 3
 _MOST_RESTRICTED_ROWS = 2_000_000
 
 Pair = tuple[float, float]
@@ -87,7 +89,7 @@ class CutChances:
         self._structure = structure
         self._steps_left = _EXACT_STEPS
         self._cuts: dict[int, MinimalSets | None] = {}
-        self._rest_of_cuts: dict[int, Circuit | None] = {}
+        self._rest_of_cuts: dict[int, Circuit] = {}
 
     def of_blocks(self, chances: Sequence[Pair]) -> list[float]:
         """From each block's p and q. Not a number where the cuts are too many to hold."""
@@ -121,7 +123,8 @@ class CutChances:
         return dict(zip(module.members, (before * after).tolist(), strict=True))
 
     def _from_cuts(self, module: int, diagram: Bdd, members: Sequence[Pair]) -> dict[int, float]:
-        if module not in self._cuts:
+        is_new = module not in self._cuts
+        if is_new:
             try:
                 self._cuts[module] = MinimalSets(diagram)
             except TooManySets:
@@ -131,23 +134,28 @@ class CutChances:
             return dict.fromkeys(diagram.variables, math.nan)
         q = {node: pair[1] for node, pair in zip(diagram.variables, members, strict=True)}
         found = {node: min(total, 1.0) for node, total in cuts.sums_without(q).items()}
-        # If the steps run out, it is the least important members that are left with a bound.
-        for node in sorted(found, key=lambda each: -found[each] * q[each]):
-            if node not in self._rest_of_cuts:
-                self._rest_of_cuts[node] = self._built(cuts, node)
-            if (rest := self._rest_of_cuts[node]) is not None:
-                found[node] = rest.chances(members)[1]
-            elif found[node]:
+        if is_new:
+            # If the steps run out, it is the least important members that are left with a bound.
+            self._build(cuts, sorted(found, key=lambda each: -found[each] * q[each]))
+        for node, bound in found.items():
+            if node in self._rest_of_cuts:
+                found[node] = self._rest_of_cuts[node].chances(members)[1]
+            elif bound:
                 self.bounded.add(node)
         return found
 
-    def _built(self, cuts: MinimalSets, node: int) -> Circuit | None:
-        if self._steps_left < cuts.size:
-            return None
-        builder = cuts.rest_of_sets(node)
-        complete = builder.advance(self._steps_left)
-        self._steps_left -= builder.steps + cuts.size
-        return circuit_of(builder.result()) if complete else None
+    def _build(self, cuts: MinimalSets, nodes: Sequence[int]) -> None:
+        """Give up at the first that takes far more than its share of the steps, since the others are then alike."""
+        for done, node in enumerate(nodes):
+            allowed = min(self._steps_left, _SHARES * self._steps_left // (len(nodes) - done)) - cuts.size
+            if allowed < 0:
+                return
+            builder = cuts.rest_of_sets(node)
+            complete = builder.advance(allowed)
+            self._steps_left -= builder.steps + cuts.size
+            if not complete:
+                return
+            self._rest_of_cuts[node] = circuit_of(builder.result())
 
 
 def _all_and_not_all(yes: Sequence[float], no: Sequence[float]) -> Pair:

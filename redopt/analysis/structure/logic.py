@@ -17,7 +17,7 @@ class Kind(StrEnum):
     LEAF = "leaf"
     OR = "or"
     AT_LEAST = "atleast"
-    NETWORK = "ite"
+    NETWORK = "network"
 
 
 class Node(NamedTuple):

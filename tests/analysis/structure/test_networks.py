@@ -110,11 +110,13 @@ def test_meshes_that_meet_in_one_node_are_in_series():
     second = [["t" if node == "t0" else node + "2" for node in link] for link in second]
     structure = compiled(terminals=["s", "t2"], links=BRIDGE + second, nodes={"t": "router"})
     top = structure.modules[structure.root >> 1]
-    assert (top.kind, len(top.members), structure.meshed) == (ModuleKind.SERIES, 3, True)
+    assert (top.kind, len(top.members), len(structure.logic.meshes)) == (ModuleKind.SERIES, 3, 2)
 
 
 def test_series_and_parallel_links_make_no_mesh():
-    assert not compiled(terminals=["s", "t"], links=[BRIDGE[0], BRIDGE[1], *BRIDGE[3:]], nodes={"u": "router"}).meshed
+    assert not compiled(
+        terminals=["s", "t"], links=[BRIDGE[0], BRIDGE[1], *BRIDGE[3:]], nodes={"u": "router"}
+    ).logic.meshes
 
 
 def test_a_complete_graph_follows_the_recursion_of_gilbert():

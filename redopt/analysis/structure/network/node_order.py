@@ -6,12 +6,15 @@ The frontier is the nodes that are placed and still have a neighbour to come. Se
 import math
 from collections.abc import Iterator, Sequence
 from heapq import nsmallest
+from operator import attrgetter
 from typing import NamedTuple
 
 from redopt.runtime.clock import check_running
 
 # The search widens its beam until it has taken about as long as the sweep will: one move for this many expected states.
-_STATES_PER_MOVE = 300
+_STATES_PER_MOVE = 200
+# After a beam that found nothing better, only this share of that. No beam beats the plain order of a regular grid.
+_AFTER_NO_GAIN = 0.1
 _MOST_MOVES = 400_000
 _WIDENING = 4
 # The ways in which a frontier can be joined grow about this much with each of its nodes.
@@ -27,7 +30,7 @@ _HOPELESS_WIDTH = 200
 
 
 class _Partial(NamedTuple):
-    """The start of an order. Those that sort first are the most promising."""
+    """The start of an order. The lower its `promise`, the better it looks."""
 
     promise: float
     states: float  # expected in the sweep so far
@@ -42,16 +45,24 @@ def narrow_order(node_count: int, terminal_count: int, links: Sequence[tuple[int
     """The nodes, in the best order found. The effort depends only on the network, so the order is always the same."""
     search = _Search(node_count, terminal_count, links)
     rim = search.farthest_from(0)
-    # A directed sweep has far fewer states if it starts at the source.
-    best = search.run([0] if directed or terminal_count < node_count else [rim], 1)
-    beam, cost_of_state = 1, _DIRECTED_COST if directed else 1
-    last_moves = search.moves
-    while search.moves + _WIDENING * last_moves < min(best.states * cost_of_state / _STATES_PER_MOVE, _MOST_MOVES):
-        beam *= _WIDENING
+    # A sweep has fewer states if it starts at the source, unless all nodes are alike in being terminals.
+    first = 0 if directed or terminal_count < node_count else rim
+    starts = [0] if directed else list(dict.fromkeys([first, rim, search.farthest_from(rim), *range(node_count)]))
+    best = search.breadth_first(first)
+    beam = 1
+    while True:
         moves_before = search.moves
-        starts = [0] if directed else list(dict.fromkeys([0, rim, search.farthest_from(rim), *range(node_count)]))
-        best = min(best, search.run(starts[:beam], beam), key=lambda partial: partial.states)
-        last_moves = search.moves - moves_before
+        found = search.run(starts[:beam], beam)
+        allowed = min(found.states, best.states) / _STATES_PER_MOVE
+        if directed:
+            allowed *= _DIRECTED_COST
+        if found.states >= best.states:
+            allowed *= _AFTER_NO_GAIN
+        else:
+            best = found
+        if search.moves + _WIDENING * (search.moves - moves_before) > min(allowed, _MOST_MOVES):
+            break
+        beam *= _WIDENING
     order = []
     partial: _Partial | None = best
     while partial is not None:
@@ -89,22 +100,37 @@ class _Search:
             ring = onward & ~seen
             seen |= ring
 
+    def breadth_first(self, start: int) -> _Partial:
+        """The order of distance from a node. Any that it does not reach come last."""
+        partial = self._first(start)
+        queue = [start]
+        for node in queue:
+            for other in _members(self._neighbours[node] & ~partial.placed):
+                partial = self._with(partial, other)
+                queue.append(other)
+        for other in _members(self._all & ~partial.placed):
+            partial = self._with(partial, other)
+        return partial
+
     def run(self, starts: Sequence[int], beam: int) -> _Partial:
         """The best whole order, of those that stay among the `beam` most promising at each length."""
-        partials = [_Partial(0.0, 0.0, 1 << node, 1 << node, self._neighbours[node], node, None) for node in starts]
+        partials = [self._first(node) for node in starts]
         for _ in range(len(self._neighbours) - 1):
             check_running()
             longer: dict[int, _Partial] = {}
             for partial in partials:
-                candidates = partial.touched & ~partial.placed or self._all & ~partial.placed
-                for node in _members(candidates):
+                bordering = partial.touched & ~partial.placed
+                for node in _members(bordering if bordering else self._all & ~partial.placed):
                     self.moves += 1
                     moved = self._with(partial, node)
                     rival = longer.get(moved.placed)
                     if rival is None or moved.states < rival.states:
                         longer[moved.placed] = moved
-            partials = nsmallest(beam, longer.values(), key=lambda partial: partial.promise)
+            partials = nsmallest(beam, longer.values(), key=attrgetter("promise"))
         return partials[0]
+
+    def _first(self, node: int) -> _Partial:
+        return _Partial(0.0, 0.0, 1 << node, 1 << node, self._neighbours[node], node, None)
 
     def _with(self, partial: _Partial, node: int) -> _Partial:
         neighbours = self._neighbours

@@ -2,26 +2,26 @@
 
 A state is a row of labels, one for each slot of the frontier; nodes that working links join have the same label. A
 group takes its label from the member that leaves last: 2 x (its slot + 1), plus 1 if the group holds a terminal.
-Label 0 is a free slot or a failed node.
+Label 0 is a free slot or a failed node. Seven labels, a byte each, make one word, and are worked on together.
 
 An outcome is FALSE once the terminals are joined, TRUE once they never can be, or else FIRST_STATE plus the number
 of a state of the next step. The outcomes of a step have a row for each state, and the columns WORKS and FAILS.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
 from redopt.analysis.structure.bdd_kernel import FALSE, TRUE, Refs
 from redopt.model.arrays import Indices
 from redopt.runtime.kernel import Kernel
 
-Labels: TypeAlias = NDArray[np.uint8]
-
 WORKS, FAILS = 0, 1
 FIRST_STATE = 2
 NO_SLOT = -1
+# A label leaves the top bit of its byte free, and the labels leave the sign of their word free.
+MOST_SLOTS = 62
+LABELS_PER_WORD = 7
+_LABEL = 0x7F
+_IN_EACH_BYTE = 0x01010101010101
 _OPEN = -1
 # An odd number whose bits are well mixed.
 _MIXER = 0x5851F42D4C957F2D
@@ -37,30 +37,36 @@ def _mixed(value: int) -> int:
     return value ^ (value >> 32)
 
 
-def _join(labels: Labels, row: int, start: int, end: int, departure: Indices, all_terminals_seen: bool) -> int:
-    """Join the groups at the ends of a working link."""
-    first, second = int(labels[row, start]), int(labels[row, end])
-    if first == second or first == 0 or second == 0:
-        return _OPEN
+def _label(words: Indices, row: int, slot: int) -> int:
+    return int(words[row, slot // LABELS_PER_WORD]) >> 8 * (slot % LABELS_PER_WORD) & _LABEL
+
+
+def _other_than(word: int, label: int) -> int:
+    """A 1 in each byte of the word that is not the label: only a difference above 0 carries into the top bit."""
+    return ((word ^ label * _IN_EACH_BYTE) + _LABEL * _IN_EACH_BYTE) >> 7 & _IN_EACH_BYTE
+
+
+def _join(words: Indices, row: int, first: int, second: int, departure: Indices, all_terminals_seen: bool) -> int:
+    """Join the groups with two labels."""
     joined = first if departure[first >> 1] > departure[second >> 1] else second
     joined |= (first | second) & 1
-    terminal_apart = 0
-    for slot in range(len(departure) - 1):
-        label = int(labels[row, slot])
-        is_member = (label == first) | (label == second)
-        labels[row, slot] = joined if is_member else label
-        terminal_apart |= 0 if is_member else label & 1
-    if all_terminals_seen and first & second & 1 and not terminal_apart:
+    terminals_apart = 0
+    for place in range(words.shape[1]):
+        word = int(words[row, place])
+        others = _other_than(word, first) & _other_than(word, second)
+        words[row, place] = (word & others * _LABEL) | (others ^ _IN_EACH_BYTE) * joined
+        terminals_apart |= word & others
+    if all_terminals_seen and first & second & 1 and not terminals_apart:
         return FALSE
     return _OPEN
 
 
-def _leave(labels: Labels, row: int, slot: int) -> int:
+def _leave(words: Indices, row: int, slot: int) -> int:
     """Free a slot. If it is the last of a group that holds a terminal, that terminal is cut off."""
     if slot == NO_SLOT:
         return _OPEN
-    label = labels[row, slot]
-    labels[row, slot] = 0
+    label = _label(words, row, slot)
+    words[row, slot // LABELS_PER_WORD] -= label << 8 * (slot % LABELS_PER_WORD)
     return TRUE if label == 2 * (slot + 1) + 1 else _OPEN
 
 
@@ -85,33 +91,37 @@ def _advance(
     states: Indices,
     step: tuple[int, int, int, int, bool],
     departure: Indices,
-    labels: Labels,
-    words: Indices,
+    following: Indices,
     count: int,
     table: Refs,
     outcomes: Refs,
 ) -> int:
     """Work out both outcomes of each state, and return how many states the next step now has.
 
-    `labels` holds those, of which `count` are there already; `words` is the same memory, eight labels to a number,
-    as `states` is. `departure[slot + 1]` is the place of a slot's node in the order of leaving.
+    `following` holds those, of which `count` are there already. `departure[slot + 1]` is the place of a slot's node
+    in the order of leaving.
     """
     start, end, first_leaving, second_leaving, all_terminals_seen = step
     for state in range(len(states)):
+        first, second = _label(states, state, start), _label(states, state, end)
         for side in (FAILS, WORKS):
-            for word in range(words.shape[1]):
-                words[count, word] = states[state, word]
+            if side == WORKS and start != end and (first == second or first == 0 or second == 0):
+                # The link's ends are joined already, or one has failed: it changes nothing.
+                outcomes[state, WORKS] = outcomes[state, FAILS]
+                continue
+            for place in range(states.shape[1]):
+                following[count, place] = states[state, place]
             outcome = _OPEN
-            if side == WORKS:
-                outcome = _join(labels, count, start, end, departure, all_terminals_seen)
-            elif start == end:
-                labels[count, start] = 0
+            if side == WORKS and start != end:
+                outcome = _join(following, count, first, second, departure, all_terminals_seen)
+            elif side == FAILS and start == end:
+                outcome = _leave(following, count, start)
             if outcome == _OPEN:
-                outcome = _leave(labels, count, first_leaving)
+                outcome = _leave(following, count, first_leaving)
             if outcome == _OPEN:
-                outcome = _leave(labels, count, second_leaving)
+                outcome = _leave(following, count, second_leaving)
             if outcome == _OPEN:
-                outcome = _number_of(words, count, table)
+                outcome = _number_of(following, count, table)
                 if outcome == count + FIRST_STATE:
                     count += 1
             outcomes[state, side] = outcome
@@ -136,5 +146,5 @@ def _merge(outcomes: Refs, below: Refs, table: Refs, low: Refs, high: Refs, used
     return row - used
 
 
-advance = Kernel(_advance, _mixed, _join, _leave, _number_of, patience=20_000)
+advance = Kernel(_advance, _mixed, _label, _other_than, _join, _leave, _number_of, patience=20_000)
 merge = Kernel(_merge, _mixed, patience=60_000)
