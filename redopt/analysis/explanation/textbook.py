@@ -2,55 +2,61 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 
+from redopt.analysis.explanation.records import BinomialSum, Case, Decomposition, Polynomial, StateRow, StateTable
 from redopt.analysis.structure.bdd import Bdd
 from redopt.analysis.structure.compiled import Compiled
+from redopt.model.arrays import Flags
 
 Chances = Sequence[tuple[float, float]]
 ENUMERATED_BLOCKS = 18
 POLYNOMIAL_BLOCKS = 200
+_POLYNOMIAL_WORK = 3_000_000
 _TERMS = 5000
+_TERMS_IN_ALL = 500_000
 
 
 def _exact(p: float, q: float) -> Fraction:
     return Fraction(p) if p < q else 1 - Fraction(q)
 
 
-def _value(reliability: Fraction | int) -> dict[str, float]:
-    return {"reliability": float(reliability), "unreliability": float(1 - reliability)}
+def _nodes(diagram: Bdd) -> list[tuple[int, int, int]]:
+    return list(zip(diagram.level.tolist(), diagram.low.tolist(), diagram.high.tolist(), strict=True))[1:]
 
 
-def polynomial(diagram: Bdd, names: Sequence[str], chances: Chances, most: int) -> dict[str, Any] | None:
+def polynomial(diagram: Bdd, names: Sequence[str], chances: Chances, most: int) -> Polynomial | None:
     """P as a sum of products of the blocks' p, and as a polynomial in one p for all. Evaluated in exact fractions."""
-    if len(names) > POLYNOMIAL_BLOCKS or len(diagram.level) * len(names) > 3_000_000:
+    if len(names) > POLYNOMIAL_BLOCKS or len(diagram.level) * len(names) > _POLYNOMIAL_WORK:
         return None
-    nodes = list(zip(diagram.level.tolist(), diagram.low.tolist(), diagram.high.tolist(), strict=True))[1:]
     # Lists are indexed by reference, and hold the chance that it is false: that the system works.
     alike: list[list[int]] = [[1], [0]]
-    for _, low, high in nodes:
+    for _, low, high in _nodes(diagram):
         rise = [0] + [a - b for a, b in zip_longest(alike[low], alike[high], fillvalue=0)]
         own = [a + b for a, b in zip_longest(alike[high], rise, fillvalue=0)]
         alike += [own, [1 - own[0]] + [-each for each in own[1:]]]
-    coefficients = np.trim_zeros(alike[diagram.root], "b") or [0]
-    found: dict[str, Any] = {"coefficients": coefficients, "term_count": None, "terms": None}
-    if (terms := _products(diagram, nodes)) is not None:
-        exact = [_exact(*pair) for pair in chances]
+    coefficients = list(np.trim_zeros(alike[diagram.root], "b")) or [0]
+    found = Polynomial(coefficients=coefficients, term_count=None, terms=None, reliability=None, unreliability=None)
+    exact = [_exact(*pair) for pair in chances]
+    if (terms := products(diagram)) is not None:
         ordered = sorted(terms, key=lambda term: (len(term), term))
         found["term_count"] = len(terms)
         found["terms"] = [{"coefficient": terms[term], "blocks": [names[i] for i in term]} for term in ordered[:most]]
-        return found | _value(sum((terms[term] * math.prod(exact[i] for i in term) for term in terms), Fraction(0)))
-    if len(set(chances)) == 1:
-        return found | _value(sum((c * _exact(*chances[0]) ** i for i, c in enumerate(coefficients)), Fraction(0)))
-    return found | {"reliability": None, "unreliability": None}
+        value = sum(terms[term] * math.prod(exact[i] for i in term) for term in terms)
+    elif len(set(chances)) == 1:
+        value = sum(coefficient * exact[0] ** power for power, coefficient in enumerate(coefficients))
+    else:
+        return found
+    found["reliability"], found["unreliability"] = float(value), float(1 - value)
+    return found
 
 
-def _products(diagram: Bdd, nodes: Sequence[tuple[int, int, int]]) -> dict[tuple[int, ...], int] | None:
+def products(diagram: Bdd) -> dict[tuple[int, ...], int] | None:
+    """P as a sum: the coefficient of the product of p over each set of blocks. None if there are too many."""
     sums: list[Counter[tuple[int, ...]]] = [Counter({(): 1})]
 
     def of(ref: int) -> Counter[tuple[int, ...]]:
@@ -61,37 +67,40 @@ def _products(diagram: Bdd, nodes: Sequence[tuple[int, int, int]]) -> dict[tuple
         return negation
 
     work = 0
-    for level, low, high in nodes:
+    for level, low, high in _nodes(diagram):
         own, rise = of(high).copy(), of(low).copy()
         rise.subtract(own)
         own.update({(diagram.variables[level] - 1, *term): count for term, count in rise.items()})
         sums.append(Counter({term: count for term, count in own.items() if count}))
-        if len(sums[-1]) > _TERMS or (work := work + len(own)) > 100 * _TERMS:
+        if len(sums[-1]) > _TERMS or (work := work + len(own)) > _TERMS_IN_ALL:
             return None
     return {tuple(sorted(term)): count for term, count in of(diagram.root).items() if count}
 
 
-def state_table(structure: Compiled, chances: Chances, most: int) -> dict[str, Any] | None:
-    """Direct enumeration: every state of the blocks, its probability, and whether the system works in it."""
-    if len(chances) > ENUMERATED_BLOCKS:
-        return None
+def state_table(names: Sequence[str], chances: Chances, fails: Callable[[list[Flags]], Flags], most: int) -> StateTable:
+    """Direct enumeration. `fails` is told, for each member, in which states it has failed."""
     states = np.arange(1 << len(chances))
     failed = np.array([states >> index & 1 for index in range(len(chances))], bool)
     probability = np.prod([np.where(down, q, p) for down, (p, q) in zip(failed, chances, strict=True)], axis=0)
-    fails = structure.circuit.fails(list(failed))
+    down = fails(list(failed))
     rows = [
-        {
-            "failed": [structure.names[index] for index in np.flatnonzero(failed[:, state]).tolist()],
-            "works": not fails[state],
-            "probability": float(probability[state]),
-        }
+        StateRow(
+            failed=[names[index] for index in np.flatnonzero(failed[:, state]).tolist()],
+            works=not down[state],
+            probability=float(probability[state]),
+        )
         for state in np.argsort(failed.sum(0), kind="stable")[:most]
     ]
-    sums = {"reliability": math.fsum(probability[~fails]), "unreliability": math.fsum(probability[fails])}
-    return {"state_count": len(states), "working_count": int(np.sum(~fails)), "rows": rows, **sums}
+    return StateTable(
+        state_count=len(states),
+        working_count=int(np.sum(~down)),
+        rows=rows,
+        reliability=math.fsum(probability[~down]),
+        unreliability=math.fsum(probability[down]),
+    )
 
 
-def binomial_sum(units: int, required: int, p: float, q: float, most: int) -> dict[str, Any]:
+def binomial_sum(units: int, required: int, p: float, q: float, most: int) -> BinomialSum:
     """The chance that at least `required` of `units` work, term by term."""
 
     def term(working: int) -> float:
@@ -112,33 +121,41 @@ def binomial_sum(units: int, required: int, p: float, q: float, most: int) -> di
     }
 
 
-def decomposition(structure: Compiled, chances: Chances, index: int) -> dict[str, Any]:
-    """P = p P(system | the block works) + q P(system | it has failed)."""
+def decomposition(
+    structure: Compiled, chances: Chances, index: int, texts: tuple[str | None, str | None]
+) -> Decomposition:
+    """P = p P(system | the block works) + q P(system | it has failed). `texts` are those two structures."""
+
+    def given(known: tuple[float, float], text: str | None) -> Case:
+        p, q = structure.circuit.chances([*chances[:index], known, *chances[index + 1 :]])
+        return Case(reliability=p, unreliability=q, structure=text)
+
     p, q = chances[index]
-    working, failed = (given(structure, chances, index, works) for works in (True, False))
-    return {
-        "block": structure.names[index],
-        "p": p,
-        "q": q,
-        "if_working": {"reliability": working[0], "unreliability": working[1]},
-        "if_failed": {"reliability": failed[0], "unreliability": failed[1]},
-        "reliability": p * working[0] + q * failed[0],
-        "unreliability": p * working[1] + q * failed[1],
-    }
+    working, failed = given((1.0, 0.0), texts[0]), given((0.0, 1.0), texts[1])
+    return Decomposition(
+        block=structure.names[index],
+        p=p,
+        q=q,
+        if_working=working,
+        if_failed=failed,
+        reliability=p * working["reliability"] + q * failed["reliability"],
+        unreliability=p * working["unreliability"] + q * failed["unreliability"],
+    )
 
 
-def given(structure: Compiled, chances: Chances, index: int, works: bool) -> tuple[float, float]:
-    """The system's P and Q when one block is known to work, or to have failed."""
-    return structure.circuit.chances([*chances[:index], (1.0 * works, 1.0 - works), *chances[index + 1 :]])
+def none_complete(sets: Sequence[Sequence[int]], chances: Chances) -> tuple[float, float]:
+    """The chance, were the sets independent, that none has all its members in some state; and its complement.
 
-
-def all_escape(sets: Sequence[Sequence[int]], chances: Chances, side: int) -> tuple[float, float]:
-    """The chance, were the sets independent, that none has all its members on one `side`; and its complement."""
-    logs = [
-        math.log1p(-pair[1 - side]) if pair[side] > 0.5 else math.log(pair[side]) if pair[side] else -math.inf
-        for pair in chances
-    ]
-    whole = np.array([sum([logs[node - 1] for node in members]) for members in sets], float)
+    `chances` has, for each block, the chance of that state and its complement.
+    """
+    logs = [_log(chance, complement) for chance, complement in chances]
+    whole = np.array([sum([logs[block] for block in members]) for members in sets], float)
     with np.errstate(divide="ignore"):
         escape = math.fsum(np.where(whole < -1, np.log1p(-np.exp(whole)), np.log(-np.expm1(whole))))
     return math.exp(escape), -math.expm1(escape)
+
+
+def _log(chance: float, complement: float) -> float:
+    if chance > 0.5:
+        return math.log1p(-complement)
+    return math.log(chance) if chance else -math.inf

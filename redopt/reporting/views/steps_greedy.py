@@ -18,7 +18,7 @@ def greedy_pieces(working: Working) -> Iterator[Piece]:
     adds, gains = working.of("add"), working.of("gain")
     if climbs := working.of("climb"):
         yield Paragraph(
-            "The climb is tried with several weights on the resources, or from several starts. The best is shown."
+            "The climb is tried with several weights, or from several starts. The one that ends best is shown."
         )
         rows = [[wording.amount(step["number"]), _weights(step), *working.cells(step), mark(step)] for step in climbs]
         yield Table("climbs", ["Climb", "Weights", *working.titles, "Best"], rows, 2)

@@ -22,6 +22,7 @@ from redopt.solvers.tables.space import DesignSpace
 
 _MOST_CLIMBS = 7
 _BLOCKS_IN_ALL_CLIMBS = 1000  # a larger model gets fewer climbs
+_BLOCKS_IN_ALL_EXCHANGES = 30
 _FIRST_SHIFT = 3.0  # the factor on a scarce resource's weight; it shrinks when another turns out scarce
 _FIRST_PRESSURE = 0.3  # with a target, the weight that a limit gets once it has been in the way
 _WEIGHT_DIGITS = 3  # so that the printed weights are the ones used
@@ -76,7 +77,7 @@ def greedy(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: St
     climbs = [climb for start in starts(space) for climb in climber.climbs_from(start)]
     if not climbs:
         return SearchOutcome()
-    best = min(climbs, key=lambda climb: standing(space, question, climb.rows))
+    best, rows = _best_after_exchanges(space, question, clock, climbs)
     if steps:
         if len(climbs) > 1:
             for number, climb in enumerate(climbs, 1):
@@ -84,9 +85,23 @@ def greedy(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: St
                 steps.record(
                     {**steps.at("climb", climb.rows), "number": number, "weights": weights, "chosen": climb is best}
                 )
+        # Only the best climb is shown, so it is made again.
         best = climber.climb(best.start, best.bias, steps) or best
-    rows = exchanged(space, question, best.rows, clock, steps)
+        rows = exchanged(space, question, best.rows, clock, steps)
     return SearchOutcome(rows if space.answers(question, rows) else None)
+
+
+def _best_after_exchanges(
+    space: DesignSpace, question: SearchQuestion, clock: Clock, climbs: list[_Climb]
+) -> tuple[_Climb, Indices]:
+    """The climb that ends best, and its design then. The fewer the blocks, the more it matters where a climb ends."""
+    ranked = sorted(climbs, key=lambda climb: standing(space, question, climb.rows))
+    distinct: dict[bytes, _Climb] = {}
+    for climb in ranked:
+        distinct.setdefault(climb.rows.tobytes(), climb)
+    tried = list(distinct.values())[: max(_BLOCKS_IN_ALL_EXCHANGES // len(space.sizes), 1)]
+    ends = [(climb, exchanged(space, question, climb.rows, clock, Steps())) for climb in tried]
+    return min(ends, key=lambda end: standing(space, question, end[1]))
 
 
 class _Climber:

@@ -86,6 +86,12 @@ def _closed_form(space: DesignSpace, question: SearchQuestion, units: Floats) ->
     weights = cost / -np.log(q)
     most = np.array([spec.max_units or math.inf for spec in space.problem.system.top])
 
+    # The limit in ticks is rounded down to what whole units can use. Continuous counts take all of the user's.
+    problem = space.problem
+    budget = question.limits[0] / problem.ticks[0]
+    if question.is_same(problem.question):
+        budget = problem.limits.get(problem.resources[0], budget)
+
     def counts_at(log_multiplier: float) -> Floats:
         return np.asarray(np.clip((log_multiplier + np.log(weights)) / np.log(q), 1, most))
 
@@ -94,7 +100,7 @@ def _closed_form(space: DesignSpace, question: SearchQuestion, units: Floats) ->
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         if question.minimize is None:
-            too_many = ticks @ counts_at(middle) > question.limits[0]
+            too_many = cost @ counts_at(middle) > budget
         else:
             too_many = (q ** counts_at(middle)).sum() < question.max_risk
         low, high = (middle, high) if too_many else (low, middle)
