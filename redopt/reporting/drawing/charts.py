@@ -94,9 +94,9 @@ def _curve_panels(result: Curves, per_time: str) -> list[tuple[str, str, bool]]:
 
 
 def ranking_bars(result: Ranking, context: Context, most: int = 15) -> Bars:
-    """A block whose next unit costs nothing has no gain for each unit of cost, and so no bar."""
+    """A block that may not grow, or whose next unit takes nothing of the resource, has no bar."""
     key = "gain_per_resource" if result.per else "gain"
-    gains = {block["name"]: _value(block, key) for block in result.blocks}
+    gains = {block["name"]: _value(block, key) for block in result.blocks if block["may_grow"]}
     names = [name for name, gain in gains.items() if math.isfinite(gain)][:most]
     label = f"Gain in {result.measure} from one more unit"
     if result.per:

@@ -85,7 +85,7 @@ def _series(axes: Axes, series: Series, colour: str) -> None:
         axes.figure.colorbar(dots).set_label(series.shades.label)
         return
     (line,) = axes.plot(series.xs, series.ys, color=colour, label=series.name, linewidth=1.4)
-    line.set_linestyle(_LINE_STYLES.get(series.style, "-"))
+    line.set(linestyle=_LINE_STYLES.get(series.style, "-"))
     if series.style == "steps":
         line.set(drawstyle="steps-post", linewidth=0.8)
     if series.style == "ring":

@@ -35,10 +35,6 @@ def context_of(result: Result, model: Model | None = None, whole: bool = False) 
 def pieces_of(result: Result, context: Context) -> list[Piece]:
     module = module_of(result)
     if module is None:
-        if type(result).__name__ == "Explanation":
-            from redopt.reporting.terminal.explanation import explanation
-
-            return explanation(result, context.model)
         return [records("result", result._rows())]
     pieces: Iterable[Piece] = module.pieces(result, context)
     return list(pieces)

@@ -14,7 +14,7 @@ def section(study: Study) -> Section | None:
     if study.model.markov:
         return None
     specs = [spec for spec in study.system.specs.values() if spec.demand is not None]
-    specs = [spec for spec in specs if sum(study.design[spec.name].counts)]
+    specs = [spec for spec in specs if any(study.design[spec.name].counts)]
     if not specs:
         return None
     demand = "Peak demand" if study.system.load else "Demand"

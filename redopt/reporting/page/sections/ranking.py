@@ -7,7 +7,7 @@ from redopt.reporting.page.section import Folded, Part, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.optimum import next_units
 from redopt.reporting.views.pieces import Paragraph, Table, Tone
-from redopt.reporting.views.ranking import importance_table
+from redopt.reporting.views.ranking import importance_table, step_text
 from redopt.reporting.wording import counted, number, percent, signed
 from redopt.tradeoffs.rank import RankedBlock, Ranking, binding_resource, rank
 
@@ -50,7 +50,12 @@ def _steps_table(ranking: Ranking, study: Study) -> Table:
         risk = study.terms.label().lower().removesuffix(" a year")
     titles = ["Block", "Add", f"Added {study.context.title(ranking.per or '')}", f"Fall in {risk}"]
     rows = [
-        [block["name"], _step(block), "" if block["added"] is None else signed(block["added"]), percent(_fall(block))]
+        [
+            block["name"],
+            step_text(block),
+            "" if block["added"] is None else signed(block["added"]),
+            percent(_fall(block)),
+        ]
         for block in blocks
     ]
     merits = [(block["gain_per_resource"] if ranking.per else block["gain"]) or 0.0 for block in blocks]
@@ -62,12 +67,6 @@ def _steps_table(ranking: Ranking, study: Study) -> Table:
             row.append(f"{number(100 * fall / added, 2)}%" if added and fall is not None else f"takes no {ranking.per}")
     best = max(merits, default=0.0) or 1.0
     return Table("next units", titles, rows, 2, most=_SHOWN, bars=[merit / best for merit in merits])
-
-
-def _step(block: RankedBlock) -> str:
-    if block["option"] in (None, block["name"]):
-        return counted(block["units"] or 1, "unit")
-    return f"{block['units']} × {block['option']}"
 
 
 def _fall(block: RankedBlock) -> float | None:

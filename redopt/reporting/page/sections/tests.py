@@ -14,7 +14,7 @@ _BANDS = "The bands: SIL 1 is a PFD under 0.1, SIL 2 under 0.01, SIL 3 under 0.0
 def section(study: Study) -> Section | None:
     if study.model.markov or not study.system.tested:
         return None
-    specs = [spec for spec in study.system.specs.values() if spec.tested and sum(study.design[spec.name].counts)]
+    specs = [spec for spec in study.system.specs.values() if spec.tested and any(study.design[spec.name].counts)]
     titles = ["Block", "Voting", "Tested every", "Found at once", "Common cause", "PFD"]
     parts: list[Part] = [Table("proof tests", titles, [_row(spec, study) for spec in specs], text_columns=3)]
     parts += [*sil_pieces(study.shown), Paragraph(_BANDS, Tone.QUIET)]
