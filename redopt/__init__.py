@@ -30,6 +30,7 @@ _HOMES = {
     "model.model": "Model",
     "model.structure": "Cuts Diagram FaultTree Network Paths",
     "reporting.export": "Export export",
+    "reporting.inspection": "Inspection inspect",
     "reporting.output": "write",
     "reporting.page.report": "Report report",
     "runtime.progress": "Progress watching",

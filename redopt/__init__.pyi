@@ -37,6 +37,8 @@ from redopt.model.structure import Network as Network
 from redopt.model.structure import Paths as Paths
 from redopt.reporting.export import Export as Export
 from redopt.reporting.export import export as export
+from redopt.reporting.inspection import Inspection as Inspection
+from redopt.reporting.inspection import inspect as inspect
 from redopt.reporting.output import write as write
 from redopt.reporting.page.report import Report as Report
 from redopt.reporting.page.report import report as report

@@ -5,7 +5,8 @@ import pytest
 
 from tests.support import SHARED, needs_shared
 
-FILES = "textbook edges repairable markov networks fault_trees series scale small_problems structures fronts"
+FILES = """textbook edges repairable markov networks fault_trees series scale small_problems structures fronts
+proofs tables plant plant_tables published backbones money uncertainty open_psa"""
 
 
 @needs_shared

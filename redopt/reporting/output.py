@@ -31,7 +31,7 @@ def write(result: Result, path: PathLike, *, overwrite: bool = False) -> Path:
         overwrite: Allow a file that the result's model was read from to be replaced.
     """
     suffix = check_result_name(path)
-    inputs = result._origin.sources if result._origin else result.__dict__.get("_sources", ())
+    inputs = result._origin.sources if result._origin else ()
     check_output(path, inputs, overwrite)
     return write_file(path, _content(result, suffix), inputs, overwrite)
 

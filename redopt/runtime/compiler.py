@@ -13,9 +13,6 @@ from redopt.runtime import progress
 
 Function = Callable[..., object]
 
-# NumPy's functions and methods that make a new array. A helper that calls none needs no counting of references.
-_ALLOCATING = {"zeros", "empty", "ones", "full", "arange", "copy", "argsort", "zeros_like", "empty_like"}
-
 
 class _Announcer(event.Listener):
     def on_start(self, started: object) -> None:
@@ -27,9 +24,8 @@ class _Announcer(event.Listener):
 
 def register_helper(helper: Function) -> None:
     """Let compiled functions call this one."""
-    # Counting references to arrays costs more than a helper's own work, and is needed only where they are made.
-    allocates = bool(_ALLOCATING & set(helper.__code__.co_names))
-    register_jitable(error_model="numpy", _nrt=allocates, forceinline=True)(helper)
+    # Once inlined, most counting of references to its arrays falls away. That costs more than a helper's own work.
+    register_jitable(error_model="numpy", forceinline=True)(helper)
 
 
 def compiled(function: Function, args: tuple[object, ...]) -> Function:

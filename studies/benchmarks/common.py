@@ -30,7 +30,8 @@ def peak_megabytes():
 
 
 def versions(*packages):
-    print(f"Python {sys.version.split()[0]},", ", ".join(f"{name} {version(name)}" for name in ("redopt", *packages)))
+    peers = [f"{name} {version(name)}" for name in packages]
+    print(f"Python {sys.version.split()[0]}", f"redopt {redopt.__version__}", *peers, sep=", ")
 
 
 def data(name):

@@ -32,7 +32,7 @@ with tempfile.TemporaryDirectory() as folder:
     table.write_text("block,option,reliability,cost,weight\n" + "".join(rows))
     flags = ["--limit", "cost=130", "--limit", "weight=191", "--mixing", "--max-units", "8"]
     commands = (
-        [Path(sys.executable).with_name("redopt"), "optimize", table, *flags],
+        [sys.executable, "-m", "redopt", "optimize", table, *flags],
         [sys.executable, "-c", "import numpy"],
     )
     whole, bare = (
