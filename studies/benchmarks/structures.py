@@ -4,7 +4,8 @@ import argparse
 import math
 import multiprocessing
 
-from common import cases, families, for_repyability, peak_megabytes, timed, versions
+from common import cases, for_repyability, peak_megabytes, timed, versions
+from families import grid_model
 
 import redopt
 
@@ -30,7 +31,7 @@ parser.add_argument("--every", type=int, default=8, help="give RePyability one p
 parser.add_argument("--grid-seconds", type=float, default=60)
 options = parser.parse_args()
 versions("repyability", "numba")
-problems, grid_model = cases("structures"), families().grid_model
+problems = cases("structures")
 for case in problems[::4]:  # compiles the inner loops, or loads them
     redopt.optimize(redopt.load(case["model"]))
 
