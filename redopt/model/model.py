@@ -250,7 +250,7 @@ def _stamped(result: T, model: Model, warnings: Sequence[str]) -> T:
         changes["warnings"] = tuple(dict.fromkeys([*warnings, *result.warnings]))
     if hasattr(result, "_origin"):
         changes["_origin"] = model
-    return replace(result, **changes)
+    return replace(result, **changes)  # type: ignore[type-var]  # mypy forgets that it is a dataclass
 
 
 def system_of(

@@ -96,7 +96,8 @@ def _passage_times(behaviour: Behaviour, notes: list[str]) -> dict[str, Passages
     """A single unit has just its MTBF and MTTR, so blocks with spares come first."""
     repaired = [spec for spec in behaviour.system.specs.values() if spec.repairable and not spec.inner]
     with_spares = [spec for spec in repaired if sum(behaviour.design[spec.name].counts) > 1]
-    tables, left_out = {}, []
+    tables: dict[str, Passages] = {}
+    left_out = []
     for spec in with_spares or repaired:
         if len(tables) < _MOST_PASSAGE_TABLES:
             with suppress(Unsolved):  # the note below names the block

@@ -12,7 +12,7 @@ from redopt.analysis.design.chances import BlockChances
 from redopt.analysis.design.measures import settled
 from redopt.analysis.explanation import factoring, textbook, units
 from redopt.analysis.explanation.explanation import Explanation
-from redopt.analysis.explanation.records import Bounds, Decomposition, LevelFigures
+from redopt.analysis.explanation.records import BinomialSum, Bounds, Decomposition, LevelFigures, StateTable
 from redopt.analysis.explanation.textbook import Chances
 from redopt.analysis.structure.compiled import Compiled
 from redopt.analysis.structure.minimal import MinimalSets, TooManySets
@@ -129,7 +129,8 @@ def _with_sums(found: Explanation, structure: Compiled, chances: Chances, most: 
 
 
 def _with_units(found: Explanation, chances: BlockChances, design: Design, most: int) -> Explanation:
-    sums, tables = {}, {}
+    sums: dict[str, BinomialSum] = {}
+    tables: dict[str, StateTable] = {}
     for name, spec in chances.system.specs.items():
         if not units.has_independent_spares(spec, design[name]):
             continue

@@ -46,11 +46,12 @@ def pieces(result: Explanation, context: Context) -> Iterator[Piece]:
 def drawing(result: Explanation, context: Context) -> "Drawing":
     """The state graph where that is the working; otherwise the structure."""
     from redopt.reporting.drawing import models
+    from redopt.reporting.drawing.states import MOST_STATES
 
     if context.model is None:
         raise ModelError("this explanation has no model to draw")
     graph = result.state_graph
-    if graph and graph["transitions"] and graph["state_count"] <= models.MOST_STATES:
+    if graph and graph["transitions"] and graph["state_count"] <= MOST_STATES:
         is_one_block = result.state_table is None or result.state_table["state_count"] == 2
         if is_one_block or result.measure == Measure.AVAILABILITY:
             return models.state_graph(context.model)

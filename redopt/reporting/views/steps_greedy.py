@@ -46,7 +46,7 @@ def greedy_pieces(working: Working) -> Iterator[Piece]:
         yield Paragraph("The gains of the later steps are too many to keep.", Tone.QUIET)
     yield working.path("path", "start", "drop", "repair", "add", "exchange")
     if working.of("exchange"):
-        yield Paragraph("An exchange is the best change of one or two blocks at once, after the climb.", Tone.QUIET)
+        yield Paragraph("An exchange, after the climb, changes a few blocks at once.", Tone.QUIET)
 
 
 def _weights(step: Step) -> str:

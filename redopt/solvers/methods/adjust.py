@@ -1,4 +1,4 @@
-"""Small changes to a whole design: repair what passes a limit, then improve it a block or two at a time."""
+"""Small changes to a whole design: repair what passes a limit, then improve it a few blocks at a time."""
 
 import math
 
@@ -14,6 +14,8 @@ from redopt.solvers.tables.space import DesignSpace
 # These decide how hard a heuristic tries. They never bear on a proof.
 _MOST_CHANGES = 200
 _EXCHANGE_BLOCKS = 100  # with more, what rounding loses is too small a share to be worth the pairs
+_FORCING_BLOCKS = 12
+_FORCED_ROWS = 8
 _PAIRED_ROWS = 400
 _PAIRED_ROWS_OFF_SERIES = 60  # each of these takes a pass over the structure
 _LEAST_RELIEF = 1e-14
@@ -101,26 +103,51 @@ def filled(space: DesignSpace, question: SearchQuestion, rows: Indices, moves: I
 
 
 def exchanged(space: DesignSpace, question: SearchQuestion, rows: Indices, clock: Clock, steps: Steps) -> Indices:
-    """While a change of one or two blocks makes the design better and fits, make the best such change."""
+    """While a change of a few blocks at once makes the design better and fits, make it."""
     if len(rows) > _EXCHANGE_BLOCKS or is_textbook(space, question):
         return rows
-    worth_trying = _undominated_rows(space)
+    moves = _undominated_rows(space)
     for _ in range(_MOST_CHANGES):
-        firsts, seconds = _nearest(space, question, rows, worth_trying)
-        if clock.is_out(len(firsts) * len(seconds) / 10):
+        if clock.is_out(min(len(moves), _PAIRED_ROWS) ** 2 / 10):
             break
-        use = added_use(space, rows, firsts)[:, :, None] + added_use(space, rows, seconds)[:, None, :]
-        risks = _risks_after_pairs(space, rows, firsts, seconds).ravel()
-        pick = _best(space, question, rows, space.used(rows)[:, None] + use.reshape(len(use), len(risks)), risks)
-        if pick is None:
-            break
-        after = moved(space, rows, firsts[pick // len(seconds)], seconds[pick % len(seconds)])
-        if not _is_better(space, question, after, rows):
+        after = _after_best_pair(space, question, rows, moves)
+        if after is None and len(rows) <= _FORCING_BLOCKS:
+            after = _after_forcing(space, question, rows, moves)
+        if after is None:
             break
         if steps:
             steps.record(steps.at("exchange", after, np.flatnonzero(after != rows)))
         rows = after
     return rows
+
+
+def _after_best_pair(space: DesignSpace, question: SearchQuestion, rows: Indices, moves: Indices) -> Indices | None:
+    """The best change of one or two blocks, if it is a gain."""
+    firsts, seconds = _nearest(space, question, rows, moves)
+    use = added_use(space, rows, firsts)[:, :, None] + added_use(space, rows, seconds)[:, None, :]
+    risks = _risks_after_pairs(space, rows, firsts, seconds).ravel()
+    pick = _best(space, question, rows, space.used(rows)[:, None] + use.reshape(len(use), len(risks)), risks)
+    if pick is None:
+        return None
+    after = moved(space, rows, firsts[pick // len(seconds)], seconds[pick % len(seconds)])
+    return after if _is_better(space, question, after, rows) else None
+
+
+def _after_forcing(space: DesignSpace, question: SearchQuestion, rows: Indices, moves: Indices) -> Indices | None:
+    """Force in a gain that does not fit, and repair the rest: one large part may displace several small ones."""
+    if standing(space, question, rows)[0] not in (0, math.inf):
+        return None  # the target is met, and a gain in risk is of no use
+    gain = space.risk(rows) - space.risk_after(rows, moves)
+    share = (1 / np.maximum(question.limits, 1)) @ np.maximum(added_use(space, rows, moves), 0)
+    promising = np.flatnonzero((gain > 0) & (share > 0))
+    for move in moves[promising[np.argsort(-gain[promising] / share[promising], kind="stable")[:_FORCED_ROWS]]]:
+        others = moves[space.block_of[moves] != space.block_of[move]]
+        after = repaired(space, question, moved(space, rows, move), others, Steps()) if len(others) else None
+        if after is not None and _is_better(
+            space, question, after := filled(space, question, after, moves, Steps()), rows
+        ):
+            return after
+    return None
 
 
 def _best(space: DesignSpace, question: SearchQuestion, rows: Indices, use: Floats, risks: Floats) -> int | None:

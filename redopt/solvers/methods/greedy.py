@@ -171,7 +171,7 @@ class _Climber:
             if self.rule.by_what_is_left:
                 weights = self.weights(bias, question.limits - space.used(rows))
             matrix = self._matrix(rows, risk, np.concatenate(lines), weights)
-            fits = ~matrix.barred.any(0)
+            fits: Flags = ~np.asarray(matrix.barred.any(0))
             if len(fits) and not scarce.any():
                 scarce = matrix.barred[:, matrix.best(np.ones(len(fits), bool))]
             pick = matrix.best(fits) if fits.any() else None
