@@ -1,20 +1,24 @@
 """The birth-death chain, in closed form."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from redopt.analysis.chains.chain import Chain
 from redopt.model import caps, checks
+from redopt.model.arrays import Floats
 from redopt.model.errors import ModelError
 
 
 @dataclass(frozen=True)
 class BirthDeath:
-    """States 0 to n. `births[i]` is the rate from i to i + 1, and `deaths[i]` the rate from i + 1 back to i.
+    """A chain of states 0 to n, which moves one state at a time.
+
+    Attributes:
+        births: For each state i but the last, the rate from i to i + 1.
+        deaths: For each of those, the rate from i + 1 back to i.
 
     >>> pair = BirthDeath(births=[2, 1], deaths=[4, 4])
     >>> (pair.stationary() * 13).round(12).tolist()
@@ -33,7 +37,7 @@ class BirthDeath:
                 f"births lists {len(self.births)} rates and deaths {len(self.deaths)}; they must be as many"
             )
 
-    def stationary(self) -> Any:
+    def stationary(self) -> Floats:
         """The long-run probability of each state, for a chain that starts in state 0."""
         return stationary(self.births, self.deaths)
 
@@ -48,14 +52,14 @@ class BirthDeath:
         return climbing_time(self.deaths[::-1], self.births[::-1], int(count - start), int(count - end))
 
 
-def _rates(value: Any) -> tuple[float, ...]:
+def _rates(value: object) -> tuple[float, ...]:
     rates = checks.items(value.tolist() if isinstance(value, np.ndarray) else value, checks.not_negative)
     if len(rates) >= caps.CHAIN_STATES:
         raise ModelError(f"{len(rates) + 1:,} states are above the limit of {caps.CHAIN_STATES:,}")
     return rates
 
 
-def stationary(births: Sequence[float], deaths: Sequence[float]) -> Any:
+def stationary(births: Sequence[float], deaths: Sequence[float]) -> Floats:
     # Weights are kept as mantissa and exponent, since their ratios can pass the range of a float.
     mantissas, exponents = np.zeros(len(births) + 1), np.zeros(len(births) + 1, int)
     mantissa, exponent, first = 1.0, 0, 0
@@ -70,20 +74,33 @@ def stationary(births: Sequence[float], deaths: Sequence[float]) -> Any:
             first = state
         mantissas[state], exponents[state] = mantissa, exponent
     mantissas[:first] = 0
-    weights = np.ldexp(mantissas, np.clip(exponents - exponents[mantissas > 0].max(), -2000, 0))
-    return weights / weights.sum()
+    weights: Floats = np.ldexp(mantissas, np.clip(exponents - exponents[mantissas > 0].max(), -2000, 0))
+    return weights / float(weights.sum())
 
 
 def climbing_time(births: Sequence[float], deaths: Sequence[float], start: int, end: int) -> float:
+    """The mean time from one state to first reaching a higher one."""
     step = total = 0.0
     for state in range(end):
         fallback = deaths[state - 1] * step if state and deaths[state - 1] else 0.0
         step = (1 + fallback) / births[state] if births[state] else math.inf
-        total += step if state >= start else 0.0
+        if state >= start:
+            total += step
     return total
 
 
-def as_chain(births: Sequence[float], deaths: Sequence[float], failed_from: int, name: Callable[[int], str]) -> Chain:
+def by_failed_units(births: Sequence[float] | Floats, deaths: Sequence[float] | Floats, down_from: int) -> Chain:
+    """The chain of a block's number of failed units."""
     lower = np.arange(len(births))
     source, target = np.append(lower, lower + 1), np.append(lower + 1, lower)
-    return Chain(source, target, np.array([*births, *deaths], float), np.arange(len(births) + 1) >= failed_from, name)
+    down = np.arange(len(births) + 1) >= down_from
+    return Chain(source, target, np.array([*births, *deaths], float), down, lambda state: f"{state} failed")
+
+
+def dying(onward: Sequence[float], sudden: float = 0.0) -> Chain:
+    """A block without repair. From each up state it loses a unit at an `onward` rate, or goes down at `sudden`."""
+    last = len(onward)
+    up = np.arange(last)
+    target, rate = np.append(up + 1, np.full(last, last)), np.append(onward, np.full(last, sudden))
+    down = np.arange(last + 1) == last
+    return Chain(np.tile(up, 2), target, rate, down, lambda state: "down" if state == last else f"{state} failed")

@@ -1,15 +1,15 @@
 """Long-run probabilities and mean passage times of any chain."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from redopt.analysis.chains.chain import Chain
+from redopt.analysis.chains.chain import Chain, Sparse
 from redopt.analysis.chains.occupancy import occupancy
+from redopt.model.arrays import Flags, Floats, Indices
 
 
-def long_run(chain: Chain, notes: list[str]) -> Any:
+def long_run(chain: Chain, notes: list[str]) -> Floats:
     """The share of a long time that the chain spends in each state, from its initial one."""
     from scipy.sparse.csgraph import connected_components
 
@@ -20,7 +20,8 @@ def long_run(chain: Chain, notes: list[str]) -> Any:
     moves = rates.tocoo()
     left = np.zeros(count, bool)
     left[group[moves.row[group[moves.row] != group[moves.col]]]] = True
-    passing, weights = left[group], 1.0 * ~left
+    # The chain ends up in a group of states that it cannot leave; if there are several, each has its chance.
+    passing, weights = left[group], (~left).astype(float)
     if weights.sum() > 1:
         _, arrivals = _one_round(rates, passing, notes)
         weights = np.bincount(group[~passing], arrivals, count) / arrivals.sum()
@@ -45,22 +46,24 @@ def time_to_failure(chain: Chain, notes: list[str]) -> float:
     return duration / float(arrivals[0]) if arrivals[0] else math.inf
 
 
-def _reached(rates: Any, state: int) -> Any:
+def _reached(rates: Sparse, state: int) -> Indices:
     from scipy.sparse.csgraph import breadth_first_order
 
-    return breadth_first_order(rates, state, return_predecessors=False)
+    order: Indices = breadth_first_order(rates, state, return_predecessors=False)
+    return order
 
 
-def _away_from(rates: Any, home: int, inside: Any, notes: list[str]) -> Any:
+def _away_from(rates: Sparse, home: int, inside: Flags, notes: list[str]) -> Floats:
     """The time spent in each state inside, for each unit of time at `home`, until the chain is back or has left."""
     away = inside & (np.arange(len(inside)) != home)
-    times = 1.0 * (np.arange(len(inside)) == home)
+    times = np.zeros(len(inside))
+    times[home] = 1
     rows = rates[np.flatnonzero(away)]
-    times[away] = occupancy(rows[:, np.flatnonzero(away)], rows @ (1.0 * ~away), (times @ rates)[away], notes)
+    times[away] = occupancy(rows[:, np.flatnonzero(away)], rows @ (~away).astype(float), (times @ rates)[away], notes)
     return times
 
 
-def _one_round(rates: Any, inside: Any, notes: list[str]) -> tuple[float, Any]:
+def _one_round(rates: Sparse, inside: Flags, notes: list[str]) -> tuple[float, Floats]:
     """The length of a round that starts in state 0, and its flow into each state outside.
 
     A stiff chain returns to its start countless times before it leaves; one round is short, and all are alike.
@@ -69,12 +72,12 @@ def _one_round(rates: Any, inside: Any, notes: list[str]) -> tuple[float, Any]:
     return float(times.sum()), (times @ rates)[~inside]
 
 
-def _stationary(rates: Any, notes: list[str]) -> Any:
+def _stationary(rates: Sparse, notes: list[str]) -> Floats:
     times = _away_from(rates, _likely_state(rates), np.ones(rates.shape[0], bool), notes)
-    return times / times.sum()
+    return times / float(times.sum())
 
 
-def _likely_state(rates: Any) -> int:
+def _likely_state(rates: Sparse) -> int:
     """A guess from the balance of rates along a spanning tree. Measuring from it keeps the others within range."""
     from scipy.sparse.csgraph import breadth_first_order
 

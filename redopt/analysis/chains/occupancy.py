@@ -1,21 +1,24 @@
 """The mean time spent in each state of a chain that is left for good. Every long-run figure rests on this."""
 
-from typing import Any
-
 import numpy as np
 
-from redopt.analysis.chains.chain import Unsolved
+from redopt.analysis.chains.chain import Sparse, Unsolved
+from redopt.model.arrays import Floats, Indices
 from redopt.runtime import progress
+from redopt.runtime.clock import check_running
 from redopt.runtime.kernel import Kernel
 
 TOLERANCE = 1e-11
+# Elimination takes states × band width² steps. Up to the first figure it is used at once, and up to the second if
+# iteration does not settle in a tenth of that.
 _CHEAP_BAND_WORK = 3e8
 _BAND_WORK = 6e10
 _BAND_CELLS = 160_000_000
 _SWEEP_WORK = 2e10
+_NOTHING = 1e-280
 
 
-def occupancy(rates: Any, leak: Any, entry: Any, notes: list[str]) -> Any:
+def occupancy(rates: Sparse, leak: Floats, entry: Floats, notes: list[str]) -> Floats:
     """Solve x (D - rates) = entry, where D holds each state's total rate of leaving: its row of `rates`, and `leak`."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -27,10 +30,10 @@ def occupancy(rates: Any, leak: Any, entry: Any, notes: list[str]) -> Any:
     work = float(len(leak)) * width**2
     fits = work <= _BAND_WORK and len(leak) * (2 * width + 1) <= _BAND_CELLS
     if work > _CHEAP_BAND_WORK or not fits:
-        times = _by_sweeps(rates, leak, entry, work / 10 if fits else _SWEEP_WORK)
-        if times is not None:
+        iterated = _by_sweeps(rates, leak, entry, work / 10 if fits else _SWEEP_WORK)
+        if iterated is not None:
             notes.append(f"The chain was solved by iteration, to a proven relative error below {TOLERANCE:g}.")
-            return times
+            return iterated
         if not fits:
             raise Unsolved("the chain is too densely connected to solve directly, and iteration did not settle")
     times = np.empty(len(leak))
@@ -38,7 +41,7 @@ def occupancy(rates: Any, leak: Any, entry: Any, notes: list[str]) -> Any:
     return times
 
 
-def _by_elimination(rates: Any, width: int, leak: Any, entry: Any) -> Any:
+def _by_elimination(rates: Sparse, width: int, leak: Floats, entry: Floats) -> Floats:
     """State reduction after Grassmann, Taksar and Heyman: a pivot is a sum of rates, never a difference."""
     count = len(leak)
     band = np.zeros((count + 1) * (2 * width + 1))
@@ -55,6 +58,7 @@ def _by_elimination(rates: Any, width: int, leak: Any, entry: Any) -> Any:
             leak[near] += inward * (leak[state] / leaving[state])
             entry[near] += entry[state] * onward
             if state % 4096 == 4095:
+                check_running()
                 progress.say(f"Solving the chain: {count - state:,} of {count:,} states")
         for state in range(count):
             near = slice(max(0, state - width), state)
@@ -64,7 +68,7 @@ def _by_elimination(rates: Any, width: int, leak: Any, entry: Any) -> Any:
     return entry
 
 
-def _sweep(starts: Any, sources: Any, rates: Any, leaving: Any, inflow: Any, gain: Any) -> None:
+def _sweep(starts: Indices, sources: Indices, rates: Floats, leaving: Floats, inflow: Floats, gain: Floats) -> None:
     """One Gauss-Seidel pass over the last pass's gains; all terms are positive."""
     for state in range(len(gain)):
         total = inflow[state]
@@ -76,7 +80,7 @@ def _sweep(starts: Any, sources: Any, rates: Any, leaving: Any, inflow: Any, gai
 _SWEEP = Kernel(_sweep)
 
 
-def _by_sweeps(rates: Any, leak: Any, entry: Any, work: float) -> Any:
+def _by_sweeps(rates: Sparse, leak: Floats, entry: Floats, work: float) -> Floats | None:
     """Adds up the gains of successive passes. The least and greatest ratio of two passes bound all that is to come."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -91,7 +95,7 @@ def _by_sweeps(rates: Any, leak: Any, entry: Any, work: float) -> Any:
         before = gain.copy()
         _SWEEP(*arrays, nothing, gain)
         total += gain
-        live = np.maximum(gain, before) > 1e-280
+        live = np.maximum(gain, before) > _NOTHING
         with np.errstate(divide="ignore", over="ignore"):
             ratios = gain[live] / before[live]
         low, high = ratios.min(initial=1.0), ratios.max(initial=0.0) * (1 + 1e-15)
@@ -99,7 +103,9 @@ def _by_sweeps(rates: Any, leak: Any, entry: Any, work: float) -> Any:
         if high < 1:
             least, most = low / (1 - low), high / (1 - high)
             if (gain[live] * (most - least) <= TOLERANCE * (total + gain * least)[live]).all():
-                return (total + gain * (least + most) / 2)[np.argsort(order)]
+                times: Floats = total + gain * (least + most) / 2
+                return times[np.argsort(order)]
         if sweep % 64 == 63:
+            check_running()
             progress.say(f"Solving the chain: pass {sweep + 1:,}")
     return None

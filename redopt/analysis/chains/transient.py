@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from redopt.analysis.chains.chain import Chain, Unsolved
+from redopt.analysis.chains.chain import Chain
+from redopt.analysis.chains.stepper import Stepper
+from redopt.model.arrays import Floats, Numbers
 from redopt.model.laws import Curve, Life
-from redopt.runtime import progress
 
+# Limits on whole matrices: states, multiplications, and cells held at once.
 _DENSE_STATES = 1500
 _DENSE_WORK = 4e11
-_STEP_WORK = 1e10
-_WINDOW = 64
+_DENSE_CELLS = 4_000_000
+# A multiplication in a whole matrix is about this much quicker than one in a sparse step.
+_DENSE_SPEED = 20
+_SERIES_TERMS = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,122 +24,126 @@ class ChainLife(Life):
     """The chance that a chain is in a working state. If failed states are never left, that is its reliability."""
 
     chain: Chain
-    start: Any = None
+    start: Floats | None = None
 
-    def at(self, time: Any) -> Curve:
-        chain, times = self.chain, np.ravel(time)
-        figures = np.stack([~chain.down, chain.down, chain.failure_rates()], axis=1)
-        found = _observe(chain, chain.start() if self.start is None else self.start, times, figures)
+    def _start(self) -> Floats:
+        return self.chain.start() if self.start is None else self.start
+
+    def _figures(self) -> Floats:
+        return np.stack([~self.chain.down, self.chain.down, self.chain.failure_rates()], axis=1)
+
+    def at(self, time: Numbers) -> Curve:
+        found = _observe(self.chain, self._start(), np.ravel(time), self._figures())
         found[:, :2] /= found[:, :2].sum(1, keepdims=True)
         return Curve(*found.T.reshape(3, *np.shape(time)))
 
+    def at_and_until(self, time: float) -> tuple[Curve, Curve]:
+        """Its figures at a time, and their means from 0 to then. One pass gives both."""
+        chain, start = self.chain, self._start()
+        if not time or not chain.rate.any():
+            last, mean = start, start
+        elif _suits_matrices(chain, np.array([time])):
+            last, mean = (start @ matrix for matrix in _last_and_mean(chain, time))
+        else:
+            last, mean = Stepper(chain).advance_with_mean(start, time)
+        return Curve(*(last / last.sum()) @ self._figures()), Curve(*(mean / mean.sum()) @ self._figures())
 
-def first_failure(chain: Chain, shares: Any = None) -> ChainLife:
+
+def first_failure(chain: Chain, shares: Floats | None = None) -> ChainLife:
     """Reliability with repair, from the initial state or from the given `shares` of the states."""
     start = None if shares is None else np.append(shares[~chain.down], shares[chain.down].sum())
     return ChainLife(chain.until_failure(), start)
 
 
-def state_at(chain: Chain, time: float) -> Any:
+def state_at(chain: Chain, time: float) -> Floats:
     if chain.size <= _DENSE_STATES // 4:
-        return _observe(chain, chain.start(), np.array([time]), np.eye(chain.size))[0]
-    return _Stepper(chain).advance(chain.start(), time)
+        shares: Floats = _observe(chain, chain.start(), np.array([time]), np.eye(chain.size))[0]
+        return shares
+    return Stepper(chain).advance(chain.start(), time)
 
 
-def _observe(chain: Chain, start: Any, times: Any, figures: Any) -> Any:
+def _fastest(chain: Chain) -> float:
+    return float(np.bincount(chain.source, chain.rate).max(initial=0.0))
+
+
+def _squarings(chain: Chain, times: Floats) -> Floats:
+    """How often each time must be halved until the fastest state is left less than once in two such steps."""
+    halvings: Floats = np.ceil(np.log2(np.maximum(times, 1e-300)) + math.log2(_fastest(chain))).clip(-1) + 1
+    return halvings
+
+
+def _suits_matrices(chain: Chain, times: Floats) -> bool:
+    dense_work = float(chain.size) ** 3 * float(np.sum(_squarings(chain, times) + _SERIES_TERMS))
+    step_work = Stepper.work(len(chain.rate), _fastest(chain) * float(times.max()), len(times))
+    return chain.size <= _DENSE_STATES and dense_work <= min(_DENSE_WORK, _DENSE_SPEED * step_work)
+
+
+def _jump_matrix(chain: Chain) -> Floats:
+    """Where one step leads, if steps come at the rate of the fastest state."""
+    jump = np.zeros((chain.size, chain.size))
+    np.add.at(jump, (chain.source, chain.target), chain.rate / _fastest(chain))
+    jump[np.diag_indices(chain.size)] = np.maximum(1 - jump.sum(1), 0)
+    return jump
+
+
+def _observe(chain: Chain, start: Floats, times: Floats, figures: Floats) -> Floats:
     """For each time, the state probabilities weighted by each column of `figures`."""
-    fastest = float(np.bincount(chain.source, chain.rate).max(initial=0.0))
-    if not fastest:
+    if not chain.rate.any():
         return np.tile(start @ figures, (len(times), 1))
-    squarings = np.ceil(np.log2(np.maximum(times, 1e-300)) + math.log2(fastest)).clip(-1).astype(int) + 1
-    dense_work = float(chain.size) ** 3 * float(np.sum(squarings + 25))
-    step_work = (len(chain.rate) + 10_000) * (min(fastest * float(times.max()), 1e300) + 50 * len(times))
-    if chain.size <= _DENSE_STATES and dense_work <= min(_DENSE_WORK, 20 * step_work):
-        rates = np.zeros((chain.size, chain.size))
-        np.add.at(rates, (chain.source, chain.target), chain.rate / fastest)
-        rates[np.diag_indices(chain.size)] = np.maximum(1 - rates.sum(1), 0)
-        steps = np.ldexp(times, -squarings) * fastest
-        batch = max(1, 4_000_000 // chain.size**2)
-        parts = (slice(first, first + batch) for first in range(0, len(times), batch))
-        return np.concatenate([start @ _squared(rates, steps[part], squarings[part]) for part in parts]) @ figures
-    stepper, found, now = _Stepper(chain), np.empty((len(times), figures.shape[1])), 0.0
+    found = np.empty((len(times), figures.shape[1]))
+    if _suits_matrices(chain, times):
+        jump, squarings = _jump_matrix(chain), _squarings(chain, times).astype(int)
+        steps = np.ldexp(times, -squarings) * _fastest(chain)
+        batch = max(1, _DENSE_CELLS // chain.size**2)
+        for first in range(0, len(times), batch):
+            part = slice(first, first + batch)
+            matrices = _over_short_times(jump, steps[part])
+            for done in range(squarings[part].max()):
+                longer = squarings[part] > done
+                matrices[longer] = _rescaled(matrices[longer] @ matrices[longer])
+            found[part] = start @ matrices @ figures
+        return found
+    stepper, now = Stepper(chain), 0.0
     for index in np.argsort(times):
         start, now = stepper.advance(start, float(times[index]) - now), float(times[index])
         found[index] = start @ figures
     return found
 
 
-def _squared(jump: Any, steps: Any, squarings: Any) -> Any:
-    """Transition matrices over short steps, doubled again and again. Rows are rescaled, or their error would double."""
+def _over_short_times(jump: Floats, steps: Floats) -> Floats:
+    """The transition matrix for each of some mean numbers of steps, all below 1."""
     power = np.eye(len(jump))
     total, weight = np.tile(power, (len(steps), 1, 1)), np.ones(len(steps))
     for count in range(1, 200):
         power, weight = power @ jump, weight * steps / count
         term = weight[:, None, None] * power
         total += term
-        if count > 12 and (term <= 1e-17 * total).all():
+        if count > _SERIES_TERMS // 2 and (term <= 1e-17 * total).all():
             break
-    total /= total.sum(2, keepdims=True)
-    for done in range(squarings.max()):
-        part = total[squarings > done]
-        part = part @ part
-        total[squarings > done] = part / part.sum(2, keepdims=True)
-    return total
+    return _rescaled(total)
 
 
-class _Stepper:
-    """Sparse uniformization. Once the mix of the states that can be left stops changing, it only drains."""
+def _rescaled(matrices: Floats) -> Floats:
+    """With rows that add up to 1. Otherwise their rounding would double with each squaring."""
+    rows: Floats = matrices / matrices.sum(-1, keepdims=True)
+    return rows
 
-    def __init__(self, chain: Chain) -> None:
-        from scipy.sparse import diags_array
 
-        rates = chain.matrix()
-        leaving = rates.sum(1)
-        self.fastest = 1.05 * leaving.max() or 1.0
-        self.jump = (rates.T / self.fastest + diags_array(1 - leaving / self.fastest)).tocsr()
-        self.open = leaving > 0
-        self.drain = rates @ (1.0 * ~self.open) / self.fastest
-        self.steps_left = _STEP_WORK / (self.jump.nnz + 10_000)
-
-    def advance(self, shares: Any, time: float) -> Any:
-        mean = min(self.fastest * time, 1e300)
-        first = int(max(0, mean - 40 * math.sqrt(mean) - 1))
-        earlier = shares
-        for step in range(1, first + 1):
-            shares = self._step(shares)
-            if step % _WINDOW == 0:
-                if self._settled(earlier, shares, (mean - step) / _WINDOW):
-                    return self._drained(shares, mean, step)
-                earlier = shares
-        counts = np.arange(first + 1, int(mean + 10 * math.sqrt(mean)) + 200)
-        with np.errstate(divide="ignore"):
-            logs = np.append(0.0, np.cumsum(np.log(mean / counts)))
-        total = np.zeros_like(shares)
-        for weight in np.exp(logs - logs.max()):
-            total += weight * shares
-            shares = self._step(shares)
-        return total / total.sum()
-
-    def _step(self, shares: Any) -> Any:
-        self.steps_left -= 1
-        if self.steps_left < 0:
-            raise Unsolved("the chain is too large and too stiff to follow for so long a time")
-        if int(self.steps_left) % 512 == 0:
-            progress.say("Following the chain through time")
-        return self.jump @ shares
-
-    def _settled(self, earlier: Any, shares: Any, windows_left: float) -> bool:
-        before, after = earlier[self.open], shares[self.open]
-        if min(before.sum(), after.sum()) < 1e-290:
-            return True
-        change = np.abs(after / after.sum() - before / before.sum())
-        return bool((change <= max(1e-10 / windows_left, 4e-15) * after / after.sum() + 1e-280).all())
-
-    def _drained(self, shares: Any, mean: float, steps: int) -> Any:
-        mix = shares * self.open
-        if not (left := mix.sum()) or not (loss := float(mix @ self.drain / left)):
-            return shares / shares.sum()
-        kept = -loss * mean - steps * math.log1p(-loss)
-        outflow = (self.jump @ mix) * ~self.open
-        shares = mix * math.exp(kept) + shares * ~self.open - outflow / loss * math.expm1(kept)
-        return shares / shares.sum()
+def _last_and_mean(chain: Chain, time: float) -> tuple[Floats, Floats]:
+    """The transition matrix over a time, and its mean from 0 to then."""
+    squarings, jump = int(_squarings(chain, np.array([time]))[0]), _jump_matrix(chain)
+    steps = math.ldexp(time, -squarings) * _fastest(chain)
+    # The time spent after exactly n steps is in proportion to the chance of more than n.
+    chances = np.cumprod(np.append(1.0, steps / np.arange(1, 200)))
+    more_than = np.cumsum(chances[::-1])[::-1][1:]
+    power, last, mean = np.eye(chain.size), np.zeros_like(jump), np.zeros_like(jump)
+    for count, (chance, share) in enumerate(zip(chances, more_than, strict=False)):
+        last += chance * power
+        mean += share * power
+        if count > _SERIES_TERMS // 2 and (chance * power <= 1e-17 * last).all():
+            break
+        power = power @ jump
+    last, mean = _rescaled(last), _rescaled(mean)
+    for _ in range(squarings):
+        last, mean = _rescaled(last @ last), _rescaled(mean + last @ mean)
+    return last, mean

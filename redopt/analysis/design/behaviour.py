@@ -3,24 +3,36 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
-from redopt.analysis.blocks import repair
-from redopt.analysis.blocks.hot import HotGroup
-from redopt.analysis.blocks.integrals import mean_life
-from redopt.analysis.blocks.lives import Lives, StructureLife
-from redopt.analysis.chains.birth_death import climbing_time
+import numpy as np
+
+from redopt.analysis.blocks.assembly import Assembly
+from redopt.analysis.blocks.builder import Builder
+from redopt.analysis.blocks.integrals import mean_chances, mean_life, quiet_at
+from redopt.analysis.blocks.lives import LevelMean, Mixture, averaged
+from redopt.analysis.blocks.piece import Work
+from redopt.analysis.blocks.spares.convolution import WANTED_ERROR
 from redopt.analysis.chains.chain import Chain, Unsolved
 from redopt.analysis.chains.long_run import long_run, time_to_failure
 from redopt.analysis.chains.transient import ChainLife, first_failure
 from redopt.analysis.structure.compiled import compiled
 from redopt.model import caps
+from redopt.model.arrays import Floats, Numbers
 from redopt.model.laws import Curve, Life
-from redopt.model.system import Design, Spec, System
+from redopt.model.system import Design, System
+
+_MOST_LEVELS_WITH_CHAINS = 100
+_MOST_TESTS_IN_MISSION = 1000
 
 
 class ChainBehaviour:
-    """A property raises Unsolved where no exact method gives it."""
+    """A property raises Unsolved where no exact method gives it.
+
+    Attributes:
+        method: How its figures are obtained.
+        notes: What the chains' solvers have had to say.
+        scale: A typical time, at which searches over time start.
+    """
 
     repairable = True
     method = "Markov chain, by state reduction and uniformization"
@@ -35,7 +47,8 @@ class ChainBehaviour:
         return self._chain
 
     @cached_property
-    def shares(self) -> Any:
+    def shares(self) -> Floats:
+        """The long-run probability of each state of the chain."""
         return long_run(self.chain, self.notes)
 
     @cached_property
@@ -58,101 +71,115 @@ class ChainBehaviour:
         """The chance of being up at a time, whatever came before."""
         return ChainLife(self.chain)
 
+    def at_and_until(self, time: float) -> tuple[Curve, Curve]:
+        """The chance of being up at a time, and its mean from 0 to then."""
+        return ChainLife(self.chain).at_and_until(time)
+
     @cached_property
     def ready(self) -> Life:
         """The chance of being up at a random moment, and then lasting for a time."""
         return first_failure(self.chain, self.shares)
 
+    def error_notes(self, time: Numbers | None) -> list[str]:
+        """On the approximations in all that has been worked out so far."""
+        return []
+
 
 class Behaviour(ChainBehaviour):
-    """A design of blocks. It turns to their joint chain only for what cannot pass through the structure."""
+    """A design of blocks. Under a load curve its figures are the weighted means over the levels."""
 
     def __init__(self, system: System, design: Design, most_states: int = caps.JOINT_STATES) -> None:
-        self.system, self.design, self._most_states = system, design, most_states
+        self.system, self.design = system, design
         self.structure = compiled(system)
-        self.lives = Lives(system)
         self.repairable = system.repairable
-        self.notes = []
-        first = next(option.life for spec in system.specs.values() for option in spec.options if option.life)
+        self.builder = Builder(system, Work(most_states))
+        self.notes = self.builder.work.notes
+        first = next(option.life for option in system.options() if option.life)
         self.scale = first.expected() if 0 < first.expected() < math.inf else 1.0
         blocks = "block chains" if self.repairable else "block formulas"
         self.method = f"{blocks}, joined {'in series' if self.structure.in_series else 'by a decision diagram'}"
+        self._weights = np.array([level.weight for level in system.load])
+
+    @cached_property
+    def whole(self) -> Assembly:
+        return self.builder.whole(self.design)
+
+    @cached_property
+    def _levels(self) -> Sequence[Assembly]:
+        return [builder.whole(self.design) for builder in each_level(self.builder)]
+
+    @property
+    def _has_chain_for_each_level(self) -> bool:
+        return self.repairable and bool(self.system.load)
+
+    def _mean(self, life: Life) -> Life:
+        return LevelMean(life, self._weights) if self.system.load else life
 
     @cached_property
     def chain(self) -> Chain:
-        return repair.structure_chain(self.system, None, self.design, self._most_states)
-
-    def error_notes(self, time: float | None) -> list[str]:
-        return self.lives.notes(time)
-
-    @cached_property
-    def block_lives(self) -> Sequence[Life]:
-        return [self.block_life(spec) for spec in self.system.top]
-
-    def block_life(self, spec: Spec, ready: bool = False) -> Life:
-        """The time to a block's first failure, from new or, if `ready`, from a random moment."""
-        if not spec.repairable and not ready:
-            return self.lives.of_block(spec, self.design)
-        counts = self.design[spec.name].counts
-        if sum(counts) == spec.required and not ready:
-            # With no spare, repair comes too late to matter.
-            if not spec.inner:
-                return self.lives.of_block(spec, self.design)
-            if (inner := compiled(self.system, spec)).in_series:
-                unit = StructureLife(inner, [self.block_life(each) for each in spec.inner])
-                return HotGroup([unit], counts, spec.required)
-        chain = self._block_chain(spec)
-        return first_failure(chain, long_run(chain, self.notes) if ready else None)
-
-    def _block_chain(self, spec: Spec) -> Chain:
-        return repair.block_chain(self.system, spec, self.design, self._most_states)
+        if self.system.load:
+            raise Unsolved("each level of the load curve has a chain of its own")
+        return self.whole.chain(self.builder.work.most_states)
 
     @cached_property
     def life(self) -> Life:
-        if self.repairable and not self.structure.in_series:
-            return first_failure(self.chain)
-        return self.block_lives[0] if self._alone else StructureLife(self.structure, self.block_lives)
-
-    @property
-    def _alone(self) -> bool:
-        return self.structure.in_series and len(self.system.top) == 1
+        if self._has_chain_for_each_level:
+            return Mixture([level.life() for level in self._levels], self._weights.tolist())
+        return self._mean(self.whole.life())
 
     @cached_property
     def mttf(self) -> float:
-        spec = self.system.top[0]
-        counts, standby = self.design[spec.name]
-        if self.repairable and self._alone and not spec.inner and max(counts) == sum(counts) > spec.required:
-            births, deaths = repair.rates(spec, spec.options[counts.index(sum(counts))], sum(counts), standby)
-            return climbing_time(births, deaths, 0, sum(counts) - spec.required + 1)
-        if isinstance(self.life, ChainLife):
-            return time_to_failure(self.life.chain, self.notes)
-        return mean_life(self.life, self.scale)
-
-    @cached_property
-    def block_steadies(self) -> Sequence[Curve]:
-        return [repair.steady(self.system, spec, self.design) for spec in self.system.top]
+        if self._has_chain_for_each_level:
+            return float(self._weights @ [level.mttf(self.scale) for level in self._levels])
+        return mean_life(self.life, self.scale) if self.system.load else self.whole.mttf(self.scale)
 
     @cached_property
     def steady(self) -> Curve:
-        curve = self.structure.circuit.at(self.block_steadies)
+        curve = self.whole.steady()
+        if self.system.load:
+            curve = averaged(Curve(*(np.broadcast_to(each, self._weights.shape) for each in curve)), self._weights)
         return curve if self.structure.coherent else curve._replace(f=math.nan)
 
     @cached_property
     def point(self) -> Life:
-        return StructureLife(self.structure, [self._block_point(spec) for spec in self.system.top])
+        return self._mean(self.whole.point())
 
-    def _block_point(self, spec: Spec) -> Life:
-        if not spec.repairable:
-            return self.lives.of_block(spec, self.design)
-        if not spec.inner:
-            return ChainLife(self._block_chain(spec))
-        unit = StructureLife(compiled(self.system, spec), [self._block_point(inner) for inner in spec.inner])
-        return HotGroup([unit], self.design[spec.name].counts, spec.required)
+    def at_and_until(self, time: float) -> tuple[Curve, Curve]:
+        last = quiet_at(self.point, time)
+        return last, Curve(*mean_chances(self.point, self._smooth_spans(time)), math.nan) if time else last
+
+    def _smooth_spans(self, time: float) -> Floats:
+        """Times from 0 to `time`: each proof test, and ever shorter spans toward 0, where availability first falls."""
+        options = list(self.system.options())
+        intervals = {option.test_interval for option in options if option.test_interval}
+        if sum(time / interval for interval in intervals) > _MOST_TESTS_IN_MISSION:
+            raise Unsolved(f"the mission holds more than {_MOST_TESTS_IN_MISSION:,} proof tests")
+        laws = {law for option in options for law in (option.life, option.repair) if law}
+        quickest = min((mean for law in laws if (mean := law.expected()) > 0), default=time)
+        eighths = math.ceil(math.log(time / min(quickest, time), 8))
+        tests = [np.arange(0, time, interval) for interval in intervals]
+        return np.unique(np.concatenate([[0.0], time * 0.125 ** np.arange(eighths + 1), *tests]))
 
     @cached_property
     def ready(self) -> Life:
-        if not self.structure.in_series:
-            return first_failure(self.chain, self.shares)
-        if not all(spec.repairable for spec in self.system.top):
-            raise Unsolved("some blocks are never repaired")
-        return StructureLife(self.structure, [self.block_life(spec, ready=True) for spec in self.system.top])
+        if self.system.load:
+            return Mixture([level.ready() for level in self._levels], self._weights.tolist())
+        return self.whole.ready()
+
+    def error_notes(self, time: Numbers | None) -> list[str]:
+        return error_notes(self.builder.work, time)
+
+
+def each_level(builder: Builder) -> list[Builder]:
+    """A builder for each level of the load curve, for the figures that need a chain."""
+    load = builder.system.load
+    if len(load) > _MOST_LEVELS_WITH_CHAINS:
+        raise Unsolved(f"each level of the load curve needs a chain, and there are over {_MOST_LEVELS_WITH_CHAINS}")
+    return [Builder(builder.system, builder.work, level.demand) for level in load]
+
+
+def error_notes(work: Work, time: Numbers | None) -> list[str]:
+    if not work.convolved:
+        return []
+    error = 10.0 ** math.ceil(math.log10(max(WANTED_ERROR, *(life.error(time) for life in set(work.convolved)))))
+    return [f"Warm or cold spares were evaluated by numerical convolution; estimated relative error below {error:.0e}."]

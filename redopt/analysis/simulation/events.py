@@ -4,173 +4,317 @@ Times are drawn beforehand, a pool for each law, so the loop serves any law. Whe
 on from where it was once the pool is filled again.
 """
 
-from typing import Any
+import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from redopt.model.arrays import Floats, Indices
 from redopt.runtime.kernel import Kernel
 
-# Columns of `units`, and of `groups`. A group of parts has the units FIRST to END. Each group and each copy of a
-# sub-diagram is a member of its PARENT; a copy, like the system itself, has a diagram at ROOT.
-GROUP, LIFE, REPAIR = 0, 1, 2
-FIRST, END, REQUIRED, CREWS, STOPS, PARENT, ROOT, RESTART, INDEPENDENT = range(9)
-AGEING, LOAD = 0, 1
-# What a unit is doing, and the columns of the state of units and of groups.
-WORKING, WAITING, IN_REPAIR, IN_QUEUE = range(4)
-DOING, LEFT, PACE, SINCE = range(4)
-FAILED, DOWN, BUSY = range(3)
-# Entries of `clock`, and columns of `records`.
-RUN, NOW, STARTED, EVENTS = range(4)
-FIRST_FAILURE, DOWN_AT_END, DOWN_TIME, FAILURES = range(4)
+NONE = -1  # for a law, a parent or a diagram that there is not
+NEVER = -2  # the law of a restart that never comes
+CHANCE = 0  # the pool of unit exponential draws, which decide chance events
+# What a unit is doing.
+WORKING, WAITING, IN_REPAIR, IN_QUEUE, ABSENT = range(5)
+# Each run is from new: for a fixed time, or until the first failure. Or one long run is cut into stretches.
+MISSIONS, UNTIL_FAILURE, STRETCHES = range(3)
+# The most that one event draws from one pool.
+DRAWS_AN_EVENT = 4
+
+UNIT = np.dtype(
+    [
+        ("group", np.int64),
+        ("life_law", np.int64),
+        ("repair_law", np.int64),
+        ("capacity", np.float64),
+        ("start_hazard", np.float64),  # a smaller draw means that it is not there in this run
+        ("interval", np.float64),  # between proof tests; 0 for none
+        ("found_hazard", np.float64),  # a smaller draw means that diagnostics find a failure at once
+        ("test", np.int64),  # units with the same number are tested together
+        # From here on, its state. At the time `since` it had so much life or repair `left`, to use up at a `pace`.
+        ("doing", np.int64),
+        ("left", np.float64),
+        ("pace", np.float64),
+        ("since", np.float64),
+    ]
+)
+# A group has the units `first` to `end`, or other groups as members. A diagram's members are joined from a `root`.
+GROUP = np.dtype(
+    [
+        ("first", np.int64),
+        ("end", np.int64),
+        ("spares", np.int64),
+        ("enough", np.float64),  # if above 0, the working capacity that it needs
+        ("parent", np.int64),
+        ("root", np.int64),
+        ("interacting", np.int64),  # its units affect each other, as the next fields say
+        ("crews", np.int64),
+        ("stops", np.int64),
+        ("ageing", np.float64),
+        ("load", np.float64),
+        ("restart_law", np.int64),
+        ("switch_law", np.int64),
+        ("switch_hazard", np.float64),  # a smaller draw means that a switchover fails
+        # From here on, its state.
+        ("failed", np.int64),
+        ("busy", np.int64),
+        ("stalled", np.int64),
+        ("down", np.int64),
+    ]
+)
+RECORD = np.dtype([(name, np.float64) for name in ("first_failure", "down_at_end", "down_time", "failures")])
+CLOCK = np.dtype([("now", np.float64), ("run", np.int64), ("started", np.int64), ("events", np.float64)])
+Table = NDArray[np.void]
 
 
-def _draw(pools: Any, used: Any, law: int) -> float:
+class World(NamedTuple):
+    """A plant and its state.
+
+    Attributes:
+        groups: Members come before their parents, so the system is last.
+        nodes: The diagrams: each row is a group, and where to go if that is up and if it is down.
+        due: When each unit's next event comes; and then each group's restart or switchover, if any group has one.
+        phases: When each set of units is first tested.
+        pools, used: Drawn times by law, and how many of each are spent.
+        reserve: The most that the start of a run draws from one pool.
+    """
+
+    units: Table
+    groups: Table
+    nodes: Indices
+    due: Floats
+    phases: Floats
+    pools: Floats
+    used: Indices
+    reserve: int
+
+
+class Plan(NamedTuple):
+    """Runs of a `length` in some `mode`. Nothing counts before `warm_up`, and with one the tests are out of step."""
+
+    mode: int
+    length: float
+    warm_up: float
+    most_events: float
+
+
+def _draw(world: World, law: int) -> float:
     if law < 0:
         return np.inf
-    used[law] += 1
-    return pools[law, used[law] - 1]
+    world.used[law] += 1
+    drawn: float = world.pools[law, world.used[law] - 1]
+    return drawn
 
 
-def _set_pace(state: Any, due: Any, unit: int, pace: float, now: float) -> None:
-    if pace != state[unit, PACE]:
-        state[unit, LEFT] = max(state[unit, LEFT] - state[unit, PACE] * (now - state[unit, SINCE]), 0.0)
-        state[unit, PACE], state[unit, SINCE] = pace, now
-        due[unit] = now + state[unit, LEFT] / pace if pace > 0 else np.inf
+def _set_pace(world: World, number: int, pace: float, now: float) -> None:
+    unit = world.units[number]
+    if pace != unit["pace"]:
+        unit["left"] = max(unit["left"] - unit["pace"] * (now - unit["since"]), 0.0)
+        unit["pace"], unit["since"] = pace, now
+        world.due[number] = now + unit["left"] / pace if pace > 0 else np.inf
 
 
-def _arrange(groups: Any, rates: Any, group: int, state: Any, status: Any, due: Any, now: float) -> None:
+def _arrange(world: World, group: np.void, now: float) -> None:
     """Bring spares in where they are needed, and set how fast each sound unit ages."""
-    first, end, required = groups[group, FIRST], groups[group, END], groups[group, REQUIRED]
-    sound, working = end - first - status[group, FAILED], 0
-    for unit in range(first, end):
-        working += state[unit, DOING] == WORKING
-    pace = 0.0 if groups[group, STOPS] and sound < required else 1.0
-    if rates[group, LOAD] and sound:
-        pace *= rates[group, LOAD] / sound
-    for unit in range(first, end):
-        if state[unit, DOING] == WAITING and working < required:
-            state[unit, DOING] = WORKING
-            working += 1
-        if state[unit, DOING] <= WAITING:
-            _set_pace(state, due, unit, pace * (1.0 if state[unit, DOING] == WORKING else rates[group, AGEING]), now)
+    count = group["end"] - group["first"]
+    sound, vacant = count - group["failed"], count - group["spares"]
+    for number in range(group["first"], group["end"]):
+        if world.units[number]["doing"] == WORKING:
+            vacant -= 1
+    pace = 1.0
+    if group["stalled"] or (group["stops"] and group["failed"] > group["spares"]):
+        pace = 0.0
+    elif group["load"] and sound:
+        pace = group["load"] / sound
+    for number in range(group["first"], group["end"]):
+        unit = world.units[number]
+        if unit["doing"] == WAITING and vacant > 0:
+            unit["doing"] = WORKING
+            vacant -= 1
+        if unit["doing"] == WORKING:
+            _set_pace(world, number, pace, now)
+        elif unit["doing"] == WAITING:
+            _set_pace(world, number, pace * group["ageing"], now)
 
 
-def _crews(
-    units: Any, groups: Any, group: int, state: Any, status: Any, due: Any, now: float, pools: Any, used: Any
-) -> None:
+def _call_crews(world: World, group: np.void, now: float) -> None:
     """Give free crews the units that have waited longest."""
-    while status[group, BUSY] < min(groups[group, CREWS], status[group, FAILED]):
-        chosen = -1
-        for unit in range(groups[group, FIRST], groups[group, END]):
-            if state[unit, DOING] == IN_QUEUE and (chosen < 0 or state[unit, SINCE] < state[chosen, SINCE]):
-                chosen = unit
-        if chosen < 0:
+    while group["busy"] < min(group["crews"], group["failed"]):
+        chosen, since = NONE, np.inf
+        for number in range(group["first"], group["end"]):
+            if world.units[number]["doing"] == IN_QUEUE and world.units[number]["since"] < since:
+                chosen, since = number, world.units[number]["since"]
+        if chosen == NONE:
             return
-        state[chosen, DOING], state[chosen, PACE], state[chosen, SINCE] = IN_REPAIR, 1.0, now
-        state[chosen, LEFT] = _draw(pools, used, units[chosen, REPAIR])
-        due[chosen] = now + state[chosen, LEFT]
-        status[group, BUSY] += 1
+        unit = world.units[chosen]
+        unit["doing"], unit["pace"], unit["since"] = IN_REPAIR, 1.0, now
+        unit["left"] = _draw(world, unit["repair_law"])
+        world.due[chosen] = now + unit["left"]
+        group["busy"] += 1
 
 
-def _restarted_unit(state: Any, first: int) -> int:
-    """Any unit in repair. To pick by the time that is left would lengthen the others' repairs."""
-    while state[first, DOING] != IN_REPAIR:
-        first += 1
-    return first
-
-
-def _step(plant: Any, world: Any, group: int, event: int, now: float, pools: Any, used: Any) -> None:
-    """A failure, a repair or a restart, in a group whose units affect each other."""
-    units, groups, rates, _, _ = plant
-    state, status, due, _ = world
-    first, end, restart = groups[group, FIRST], groups[group, END], len(units) + group
-    event = _restarted_unit(state, first) if event == restart else event
-    if state[event, DOING] == IN_REPAIR:
-        state[event, DOING], state[event, PACE], state[event, SINCE] = WAITING, 0.0, now
-        state[event, LEFT], due[event] = _draw(pools, used, units[event, LIFE]), np.inf
-        status[group, FAILED] -= 1
-        status[group, BUSY] -= 1
+def _fail_or_return(world: World, group: np.void, number: int, now: float) -> None:
+    unit = world.units[number]
+    if unit["doing"] == IN_REPAIR:
+        unit["doing"], unit["pace"], unit["left"] = WAITING, 0.0, _draw(world, unit["life_law"])
+        group["failed"] -= 1
+        group["busy"] -= 1
     else:
-        state[event, DOING], state[event, SINCE], due[event] = IN_QUEUE, now, np.inf
-        status[group, FAILED] += 1
-    _crews(units, groups, group, state, status, due, now, pools, used)
-    _arrange(groups, rates, group, state, status, due, now)
-    if groups[group, RESTART] != -1:
-        # Just past the threshold it is the restart, and no ordinary repair, that brings a unit back.
-        restarting = status[group, FAILED] == end - first - groups[group, REQUIRED] + 1
-        due[restart] = now + _draw(pools, used, groups[group, RESTART]) if restarting else np.inf
-        for unit in range(first, end):
-            if state[unit, DOING] == IN_REPAIR:
-                _set_pace(state, due, unit, 0.0 if restarting else 1.0, now)
+        group["failed"] += 1
+        needs_switchover = unit["doing"] == WORKING and group["failed"] <= group["spares"]
+        if needs_switchover and group["switch_law"] != NONE and _draw(world, CHANCE) < group["switch_hazard"]:
+            group["stalled"] = 1
+        unit["doing"] = IN_QUEUE
+    unit["since"], world.due[number] = now, np.inf
 
 
-def _is_down(groups: Any, nodes: Any, status: Any, group: int) -> bool:
-    ref = groups[group, ROOT]
-    if ref < 0:
-        return groups[group, END] - groups[group, FIRST] - status[group, FAILED] < groups[group, REQUIRED]
-    while ref > 1:
-        ref = nodes[ref >> 1, 2 if status[nodes[ref >> 1, 0], DOWN] else 1] ^ (ref & 1)
-    return ref == 1
+def _interact(world: World, index: int, event: int, now: float) -> None:
+    """A failure, a repair, a restart or a switchover by hand, in a group whose units affect each other."""
+    group, own_event = world.groups[index], len(world.units) + index
+    if event != own_event:
+        _fail_or_return(world, group, event, now)
+    elif group["stalled"]:
+        group["stalled"] = 0
+    else:
+        # The restart brings back any unit in repair. To pick by the time left would lengthen the others' repairs.
+        number = group["first"]
+        while world.units[number]["doing"] != IN_REPAIR:
+            number += 1
+        _fail_or_return(world, group, number, now)
+    _call_crews(world, group, now)
+    _arrange(world, group, now)
+    if group["restart_law"] == NONE and group["switch_law"] == NONE:
+        return
+    # Just past the threshold it is the restart, and no ordinary repair, that brings a unit back.
+    restarting = group["restart_law"] != NONE and group["failed"] == group["spares"] + 1 and group["busy"] > 0
+    world.due[own_event] = np.inf
+    if group["stalled"] or restarting:
+        world.due[own_event] = now + _draw(world, group["switch_law"] if group["stalled"] else group["restart_law"])
+    for number in range(group["first"], group["end"]):
+        if world.units[number]["doing"] == IN_REPAIR:
+            _set_pace(world, number, 0.0 if group["stalled"] or restarting else 1.0, now)
 
 
-def _run(plant: Any, world: Any, pools: Any, used: Any, records: Any, length: float, mode: int, most: float) -> None:
-    """Mode 0 runs missions of this length from new; 1 runs from new to the first failure; 2 is one run in stretches."""
-    units, groups, rates, nodes, reserve = plant
-    state, status, due, clock = world
-    top, count = len(groups) - 1, len(units)
-    now, run = clock[NOW], int(clock[RUN])
-    watched = count if groups[:, RESTART].max() < 0 else len(due)
+def _alternate(world: World, number: int, now: float) -> None:
+    """A unit that depends on no other fails, or is back. A hidden failure waits for the next test."""
+    unit = world.units[number]
+    if unit["doing"] == IN_REPAIR:
+        unit["doing"] = WORKING
+        world.groups[unit["group"]]["failed"] -= 1
+        world.due[number] = now + _draw(world, unit["life_law"])
+        return
+    unit["doing"] = IN_REPAIR
+    world.groups[unit["group"]]["failed"] += 1
+    found = now
+    if unit["interval"] and _draw(world, CHANCE) >= unit["found_hazard"]:
+        tests = math.ceil(now / unit["interval"] - world.phases[unit["test"]]) + world.phases[unit["test"]]
+        found = tests * unit["interval"] * (1 + 1e-14)  # a mission that ends with a test ends just before it
+    world.due[number] = found + _draw(world, unit["repair_law"])
+
+
+def _is_down(world: World, group: np.void) -> bool:
+    if group["root"] != NONE:
+        ref = group["root"]
+        while ref > 1:
+            node = ref >> 1
+            ref = world.nodes[node, 1 + world.groups[world.nodes[node, 0]]["down"]] ^ (ref & 1)
+        return bool(ref == 1)
+    if group["enough"]:
+        capacity = 0.0
+        for number in range(group["first"], group["end"]):
+            if world.units[number]["doing"] == WORKING:
+                capacity += world.units[number]["capacity"]
+        return bool(capacity < group["enough"])
+    return bool(group["failed"] > group["spares"] or group["stalled"] == 1)
+
+
+def _start(world: World, out_of_step: bool) -> None:
+    """Everything new, at time 0."""
+    for index in range(len(world.phases)):
+        world.phases[index] = math.exp(-_draw(world, CHANCE)) if out_of_step else 0.0
+    for index in range(len(world.groups)):
+        group = world.groups[index]
+        group["failed"], group["busy"], group["stalled"] = 0, 0, 0
+    for index in range(len(world.due)):
+        world.due[index] = np.inf
+    for number in range(len(world.units)):
+        unit = world.units[number]
+        if unit["start_hazard"] and _draw(world, CHANCE) < unit["start_hazard"]:
+            unit["doing"] = ABSENT
+            world.groups[unit["group"]]["failed"] += 1
+        elif world.groups[unit["group"]]["interacting"]:
+            unit["doing"], unit["pace"], unit["since"] = WAITING, 0.0, 0.0
+            unit["left"] = _draw(world, unit["life_law"])
+        else:
+            unit["doing"] = WORKING
+            world.due[number] = _draw(world, unit["life_law"])
+    for index in range(len(world.groups)):
+        group = world.groups[index]
+        if group["interacting"]:
+            _arrange(world, group, 0.0)
+        group["down"] = _is_down(world, group)
+        if group["down"] and group["parent"] != NONE:
+            world.groups[group["parent"]]["failed"] += 1
+
+
+def _happen(world: World, event: int, now: float) -> None:
+    """Carry out an event, and pass what it changes up through the groups."""
+    index = world.units[event]["group"] if event < len(world.units) else event - len(world.units)
+    if world.groups[index]["interacting"]:
+        _interact(world, index, event, now)
+    else:
+        _alternate(world, event, now)
+    while index != NONE:
+        group = world.groups[index]
+        down = _is_down(world, group)
+        if down == group["down"]:
+            return
+        group["down"], index = down, group["parent"]
+        if index != NONE:
+            world.groups[index]["failed"] += 1 if down else -1
+
+
+def _next_event(due: Floats) -> int:
+    event, moment = 0, due[0]
+    for index in range(1, len(due)):
+        # Written without a branch, which the processor could not foresee.
+        sooner = due[index] < moment
+        event = index if sooner else event
+        moment = due[index] if sooner else moment
+    return event
+
+
+def _run(world: World, plan: Plan, clocks: Table, records: Table) -> None:
+    """Fill one record for each run, going on from the one clock in `clocks`."""
+    clock, system = clocks[0], world.groups[len(world.groups) - 1]
+    now, run, started, events = clock["now"], clock["run"], clock["started"], clock["events"]
     safe = 0  # draws that every pool can still give
-    while run < len(records) and clock[EVENTS] < most:
+    while run < len(records) and events < plan.most_events:
         if safe <= 0:
-            safe = pools.shape[1] - used.max() - reserve
+            safe = world.pools.shape[1] - world.used.max() - world.reserve
             if safe <= 0:
                 break
-        safe -= 3 if clock[STARTED] else reserve
-        if not clock[STARTED]:
-            clock[STARTED], now = 1, 0.0
-            for unit in range(count):
-                state[unit, DOING], state[unit, PACE], state[unit, SINCE] = WAITING, 0.0, 0.0
-                state[unit, LEFT], due[unit] = _draw(pools, used, units[unit, LIFE]), np.inf
-            for group in range(len(groups)):
-                status[group, FAILED] = status[group, BUSY] = 0
-                due[count + group] = np.inf
-                if groups[group, END] <= count:
-                    _arrange(groups, rates, group, state, status, due, now)
-                status[group, DOWN] = _is_down(groups, nodes, status, group)
-        event, moment = 0, due[0]
-        for index in range(1, watched):
-            sooner = due[index] < moment
-            event, moment = index if sooner else event, due[index] if sooner else moment
-        end = length * (run + 1) if mode == 2 else length
-        if status[top, DOWN]:
-            records[run, FIRST_FAILURE] = min(records[run, FIRST_FAILURE], now)
-            records[run, DOWN_TIME] += min(moment, end) - now
-        if moment > end or moment == np.inf or (mode == 1 and status[top, DOWN]):
-            records[run, DOWN_AT_END], clock[STARTED] = status[top, DOWN], mode == 2
-            now, run = end, run + 1
+        if not started:
+            _start(world, plan.warm_up > 0)
+            now, started, safe = 0.0, 1, safe - world.reserve
+        event, record = _next_event(world.due), records[run]
+        moment, was_down = world.due[event], system["down"]
+        end = plan.length * (run + 1) if plan.mode == STRETCHES else plan.length
+        if was_down:
+            record["first_failure"] = min(record["first_failure"], now)
+            record["down_time"] += max(min(moment, end) - max(now, plan.warm_up), 0.0)
+        if moment > end or moment == np.inf or (plan.mode == UNTIL_FAILURE and was_down):
+            record["down_at_end"] = was_down
+            now, run, started = end, run + 1, int(plan.mode == STRETCHES)
             continue
-        now = moment
-        clock[EVENTS] += 1
-        group = units[event, GROUP] if event < count else event - count
-        if groups[group, INDEPENDENT]:
-            failing = int(state[event, DOING] != IN_REPAIR)
-            state[event, DOING] = IN_REPAIR * failing
-            status[group, FAILED] += 2 * failing - 1
-            due[event] = now + _draw(pools, used, units[event, LIFE + failing])
-        else:
-            _step(plant, world, group, event, now, pools, used)
-        while group >= 0:
-            down = _is_down(groups, nodes, status, group)
-            if down == status[group, DOWN]:
-                break
-            status[group, DOWN] = down
-            if group == top:
-                records[run, FAILURES] += down
-            group = groups[group, PARENT]
-            if group >= 0:
-                status[group, FAILED] += 1 if down else -1
-    clock[NOW], clock[RUN] = now, run
+        now, events, safe = moment, events + 1, safe - DRAWS_AN_EVENT
+        _happen(world, event, now)
+        if system["down"] and not was_down and now >= plan.warm_up:
+            record["failures"] += 1
+    clock["now"], clock["run"], clock["started"], clock["events"] = now, run, started, events
 
 
-RUN_EVENTS = Kernel(_run, _draw, _set_pace, _arrange, _crews, _restarted_unit, _step, _is_down, patience=15_000)
+_HELPERS = (_draw, _set_pace, _arrange, _call_crews, _fail_or_return, _interact, _alternate, _is_down, _start, _happen)
+RUN_EVENTS = Kernel(_run, *_HELPERS, _next_event, patience=15_000)
