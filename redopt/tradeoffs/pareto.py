@@ -1,34 +1,50 @@
 """What does each further step of reliability cost? The front of designs that no other beats."""
 
-import gc
 import math
 import time as timer
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from redopt.analysis.design.assumptions import assumptions
 from redopt.analysis.design.behaviour import Behaviour
-from redopt.analysis.design.measures import assumptions, settled
+from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model import checks
+from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
+from redopt.model.goal import TOTAL_COST
 from redopt.model.model import Model, checked_time, command, system_of
-from redopt.model.system import choice_to_dict, used_by
+from redopt.model.system import find_resource
 from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers.choose import choose
-from redopt.solvers.problem import NEGLIGIBLE, TIE, Problem, pose, risk_of
+from redopt.solvers.posing import pose
+from redopt.solvers.problem import Problem, risk_of
 from redopt.solvers.search import DeepeningSearch
-from redopt.solvers.tables.dominance import undominated
 from redopt.solvers.tables.merge import Merger
-from redopt.solvers.tables.table import decoded
-from redopt.tradeoffs.boxes import Designs, by_boxes
-from redopt.tradeoffs.front import Front
+from redopt.tradeoffs.boxes import by_boxes
+from redopt.tradeoffs.designs import Designs
+from redopt.tradeoffs.front import Front, Point
+from redopt.tradeoffs.points import column_of, knee_of, nines_of, points_of
+from redopt.tradeoffs.rounding import mended_for_rounding
 
+_MOST_TRADED = 3
 _MERGE_WORK = 1.5e9
 _MERGED_PAIRS = 3e8
+_MERGED_PAIRS_OFF_SERIES = 1e6
 _MERGED_ROWS = 500_000
-_LISTED_BLOCKS = 4_000_000
+_LISTED_BLOCKS = 4_000_000  # points times blocks, which memory must hold
+_SAME_FIGURE = 1e-9
+
+
+class Found(NamedTuple):
+    """A front's points, and the designs that they came from. `flaw` says why nothing is proven of them, if so."""
+
+    points: list[Point]
+    designs: Designs
+    method: str
+    flaw: str | None = None
 
 
 @command
@@ -37,18 +53,28 @@ def pareto(
     *,
     over: Sequence[str] | str | None = None,
     limits: Mapping[str, float] | None = None,
-    target: float | None = None,
-    max_failure: float | None = None,
+    target: float | str | None = None,
+    max_failure: float | str | None = None,
     measure: str | None = None,
     mixing: bool | None = None,
     max_units: int | None = None,
-    time: float | None = None,
-    time_limit: float | None = 120,
+    time: float | str | None = None,
+    time_limit: float | str | None = 120,
     max_points: int = 50_000,
+    robust: bool | None = None,
+    gap: float | str | None = None,
 ) -> Front:
-    """The exact front of reliability or availability against one to three resources, by default cost.
+    """The exact front of reliability or availability against one to three resources.
 
-    A `target` given here drops the points below it. Past `max_points` or `time_limit`, the front is thinned.
+    Args:
+        model: Blocks in a coherent structure.
+        over: The resources to trade; by default the one that the goal minimizes, or else cost.
+        limits, measure, mixing, max_units, time: As for `optimize`.
+        target, max_failure: Drop the points that do not reach this. The model's own target drops none.
+        time_limit: Seconds. At its end, or at Ctrl-C, the points found so far come with a `guarantee`.
+        max_points: A larger front is thinned to this many, also with a `guarantee`.
+        robust: Judge designs by their expected figure under each `error_factor`.
+        gap: Where points are found one by one, let each search stop at this proven gap.
 
     >>> import redopt
     >>> model = redopt.load({"blocks": {"a": {"reliability": 0.9, "max_units": 3, "uses": {"cost": 2}}}})
@@ -57,176 +83,149 @@ def pareto(
     """
     start, clock = timer.perf_counter(), Clock(time_limit)
     names = _traded(model, over, time)
-    given = {"target": target, "max_failure": max_failure, "measure": measure, "mixing": mixing, "max_units": max_units}
-    problem = pose(model, names, limits=limits, time=time, **given)
-    if problem.measure == "mttf":
-        raise ModelError("a front is of reliability or availability; for the MTTF, sweep a limit", "measure")
-    most = min(
-        checks.at("max_points", lambda value: checks.whole(value, 2), max_points),
-        max(_LISTED_BLOCKS // len(model.blocks), 2),
+    most = checks.at("max_points", lambda value: checks.whole(value, 2), max_points)
+    problem = pose(
+        model,
+        names,
+        limits=limits,
+        target=target,
+        max_failure=max_failure,
+        measure=measure,
+        mixing=mixing,
+        max_units=max_units,
+        time=time,
+        robust=robust,
+        gap=gap,
     )
+    if problem.measure == Measure.MTTF:
+        raise ModelError("a front is of reliability or availability; for the MTTF, sweep a limit", "measure")
+    most = min(most, max(_LISTED_BLOCKS // len(model.blocks), 2))
     notes = [*model.notes, *assumptions(Behaviour(problem.system, {}), problem.time)]
     with clock.running():
-        try:
-            solver = DeepeningSearch(problem, choose(problem, "auto", None), problem.question.limits, clock)
-            solver.complete()
-            designs, method = _designs(solver, len(names), most)
-            designs = _thinned(_ordered(designs, len(names), problem), len(names), most)
-            with _collector_paused():
-                points, step = _points(solver, designs), designs.step
-            notes += solver.builder.lister.behaviour.lives.notes(problem.time)
-        except Stopped:
-            points, step, method = [], np.full(len(names), math.inf), "none"
-    guarantee = {name: problem.amount(index, step[index]) for index, name in enumerate(names)}
-    notes += _about(guarantee, bool(points))
-    return Front(
+        found = _find(problem, len(names), most, clock, notes)
+        if problem.robust and found.points:
+            notes += _mark_robust_only(problem, found.points, names, most, clock)
+    shortfall = {name: problem.amount(index, found.designs.shortfall[index]) for index, name in enumerate(names)}
+    complete = found.designs.complete and not found.flaw
+    is_guaranteed = math.inf not in shortfall.values() and not found.designs.gap and not found.flaw
+    front = Front(
         measure=problem.measure,
         over=names,
         limits=dict(problem.limits),
-        complete=not step.any(),
-        guarantee=guarantee if step.any() and np.isfinite(step).all() else None,
-        knee=_knee(points, names, problem.minimized),
-        nines=_nines(points, names[0], problem.minimized),
-        points=points,
-        seconds=timer.perf_counter() - start,
-        method=method,
-        notes=tuple(notes),
+        robust=problem.robust,
+        complete=complete,
+        guarantee=shortfall if is_guaranteed and not complete else None,
+        knee=None,
+        nines=[],
+        points=found.points,
+        seconds=0.0,
+        method=found.method,
+        notes=(*notes, *_about(found, shortfall)),
         _model=model,
         _problem=problem,
     )
+    return replace(_with_landmarks(front), seconds=timer.perf_counter() - start)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Making thousands of dicts sets off full garbage collections that take longer than finding the front."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-def _traded(model: Model, over: Any, time: float | None) -> list[str]:
+def _traded(model: Model, over: Sequence[str] | str | None, time: float | str | None) -> list[str]:
     if over is None:
         resources = system_of(model, checked_time(time)).resources
-        return [model.goal.minimize or ("cost" if "cost" in resources else next(iter(model.limits), resources[0]))]
-    names = list(
-        dict.fromkeys(
-            checks.at("over", lambda value: checks.items(value, checks.text), [over] if isinstance(over, str) else over)
-        )
-    )
-    if len(names) > 3:
+        minimized = None if model.goal.minimize == TOTAL_COST else model.goal.minimize
+        return [find_resource(resources, minimized or "cost") or next(iter(model.limits), resources[0])]
+    listed = [over] if isinstance(over, str) else over
+    names = list(dict.fromkeys(checks.at("over", lambda value: checks.items(value, checks.text), listed)))
+    if TOTAL_COST in names:
+        raise ModelError("total_cost is no resource: trade cost, and each point shows its total_cost", "over")
+    if len(names) > _MOST_TRADED:
         raise ModelError(f"takes one, two or three resources, not {len(names)}", "over")
     return names
 
 
-def _designs(solver: DeepeningSearch, count: int, most: int) -> tuple[Designs, str]:
-    space, problem, clock = solver.space, solver.problem, solver.clock
+def _find(problem: Problem, traded: int, most: int, clock: Clock, notes: list[str]) -> Found:
+    try:
+        search = DeepeningSearch(problem, choose(problem), problem.question.limits, clock)
+        # From here on every row is a design, and every design within the limits has a row that is as good.
+        search.complete()
+        designs, method = _designs(search, traded, most)
+    except Stopped:
+        return Found([], Designs.none(traded, proven=False), "none")
+    designs = designs.unbeaten(problem.question.max_risk).thinned(most)
+    # What was found is worked out again even if the time is up.
+    with Clock.apart(math.inf).running():
+        points = points_of(problem, search.space.tables, designs, notes)
+    if isinstance(search.chances, ExpectedChances) and search.chances.estimated:
+        return Found(points, designs, method, "The front rests on sampled figures")
+    if problem.exact_ticks:
+        return Found(points, designs, method)
+    points, flaw = mended_for_rounding(problem, points, traded)
+    return Found(points, designs, method, flaw)
+
+
+def _designs(search: DeepeningSearch, traded: int, most: int) -> tuple[Designs, str]:
+    space, problem = search.space, search.problem
     if space.cannot_fit(problem.question.limits):
-        return Designs(
-            np.empty(0), np.empty((0, len(space.use))), np.empty((0, len(space.sizes)), int), np.zeros(count)
-        ), "none"
-    # Merging has nothing to show until it ends, so it gets only part of the time.
-    merging = clock.allowing(_MERGE_WORK)
-    merging.limit = clock.limit / 2
-    merger = Merger(problem.structure, space.tables, problem.question.limits, merging)
-    if merger.merge(_MERGED_PAIRS if space.additive else _MERGED_PAIRS / 300, _MERGED_ROWS):
-        p, q, use, rows = merger.whole()
-        return Designs(risk_of(p, q), use, rows, np.zeros(count)), "merging the undominated designs of modules"
-    return by_boxes(solver, count, 2 * most), f"optimizing at chosen budgets, by {solver.chosen.method.name}"
+        return Designs.none(traded, proven=True), "none"
+    # In a coherent structure a better module never makes a worse system, so a module's beaten designs can go. That
+    # needs one figure for each row, which a load curve does not give.
+    if space.weights is None:
+        # Merging has nothing to show until it ends, so it gets only part of the time.
+        merging = search.clock.allowing(_MERGE_WORK)
+        merging.limit = search.clock.limit / 2
+        merger = Merger(problem.structure, space.tables, problem.question.limits, merging)
+        if merger.merge(_MERGED_PAIRS if space.additive else _MERGED_PAIRS_OFF_SERIES, _MERGED_ROWS):
+            whole = merger.whole()
+            designs = Designs(risk_of(whole.p, whole.q), whole.use, whole.genes, np.zeros(traded))
+            return designs, "merging the undominated designs of modules"
+    return by_boxes(search, traded, 2 * most), f"optimizing at chosen budgets, by {search.method.name}"
 
 
-def _take(designs: Designs, rows: Any) -> Designs:
-    return Designs(designs.risk[rows], designs.use[rows], designs.rows[rows], designs.step)
+def _mark_robust_only(problem: Problem, points: list[Point], names: list[str], most: int, clock: Clock) -> list[str]:
+    """Mark the points that the front for the stated figures lacks, and say how many they are."""
+    if not problem.system.uncertain:
+        return ["No part has an error_factor, so robust changes nothing."]
+    stated = _find(replace(problem, goal=replace(problem.goal, robust=False)), len(names), most, clock, [])
+    if not stated.designs.complete or stated.flaw:
+        return ["The front for the stated figures is not complete, so the points were not compared with it."]
+
+    def amounts(point: Point) -> tuple[float, ...]:
+        return tuple(point["resources"][name] for name in names)
+
+    best = dict(zip(map(amounts, stated.points), column_of(stated.points, problem.minimized), strict=True))
+    for point, own in zip(points, column_of(points, problem.minimized), strict=True):
+        point["robust_only"] = not own <= best.get(amounts(point), -1.0) * (1 + _SAME_FIGURE)
+    count = sum(point["robust_only"] for point in points)
+    return [f"Of these {len(points):,} points, {count:,} are not on the front for the stated figures."]
 
 
-def _ordered(designs: Designs, count: int, problem: Problem) -> Designs:
-    designs = _take(designs, designs.risk <= problem.question.max_risk)
-    designs = _take(designs, undominated(np.maximum(designs.risk, NEGLIGIBLE), designs.use[:, :count], TIE))
-    return _take(designs, np.lexsort(designs.use[:, :count].T[::-1]))
-
-
-def _thinned(designs: Designs, count: int, most: int) -> Designs:
-    """The most reliable design in each cell of a grid over the resources."""
-    use, cells = designs.use[:, :count], float(4 * most)
-    while len(use) > most:
-        width = np.floor(np.ptp(use, axis=0) / cells) + 1
-        order = np.argsort(designs.risk, kind="stable")
-        first = np.unique(((use - use.min(0)) // width)[order], axis=0, return_index=True)[1]
-        if len(first) <= most:
-            return _take(designs._replace(step=designs.step + width - 1), np.sort(order[first]))
-        cells = max(cells * min((most / len(first)) ** (1 / count), 0.9), 1)
-    return designs
-
-
-def _points(solver: DeepeningSearch, designs: Designs) -> list[dict[str, Any]]:
-    """Every point's figures, worked out anew from the model: once for each block design, then through the structure."""
-    problem, system = solver.problem, solver.problem.system
-    if not len(designs.risk):
-        return []
-    installed, chances, columns = system.installed(), list[Any](), {}
-    totals = np.zeros((len(designs.risk), len(system.resources)))
-    for spec, table, rows in zip(system.top, solver.space.tables, designs.rows.T, strict=True):
-        distinct, which = np.unique(rows, return_inverse=True)
-        parts = [decoded(spec, genes) for genes in table.genes[distinct].tolist()]
-        chances.append(np.array([solver.builder.lister.chances(spec, part) for part in parts], float)[which].T)
-        used = np.array([[used_by(spec, part, name) for name in system.resources] for part in (*parts, installed)])
-        totals += (used[:-1] - used[-1] * spec.keep_installed)[which]
-        for member in spec.family():
-            columns[member.name] = np.array([choice_to_dict(member, part[member.name]) for part in parts])[which]
-    p, q = settled(*(np.broadcast_to(each, designs.risk.shape) for each in problem.structure.circuit.chances(chances)))
-    limits = np.array([problem.limits.get(name, math.inf) for name in system.resources])
-    if (
-        not np.allclose(risk_of(p, q).clip(0, 700), designs.risk.clip(0, 700), 1e-8, 1e5 * NEGLIGIBLE)
-        or (totals > limits * (1 + 1e-11)).any()
-    ):
-        raise RuntimeError("a design of the front failed its independent check; please report this model")
-    digits = 13 - np.ceil(np.log10(np.maximum(totals.max(0), 1e-290)))
-    amounts = [column.round(int(each)).tolist() for column, each in zip(totals.T[:-1], digits, strict=False)]
-    resources = zip(*amounts, np.rint(totals[:, -1]).astype(int).tolist(), strict=True)
-    blocks = zip(*(columns[name].tolist() for name in system.specs), strict=True)
-    measure, complement, names = problem.measure, problem.minimized, list(system.specs)
-    return [
-        {
-            "resources": dict(zip(system.resources, used, strict=True)),
-            measure: good,
-            complement: bad,
-            "design": dict(zip(names, design, strict=True)),
-        }
-        for used, good, bad, design in zip(resources, p.tolist(), q.tolist(), blocks, strict=True)
-    ]
-
-
-def _about(guarantee: dict[str, float], any_points: bool) -> list[str]:
-    if math.inf in guarantee.values():
+def _about(found: Found, shortfall: dict[str, float]) -> list[str]:
+    designs, notes = found.designs, []
+    if math.inf in shortfall.values():
         return ["The search stopped before any point was proven; nothing is guaranteed."]
-    if any(guarantee.values()):
-        more = " and ".join(f"{amount:.6g} more {name}" for name, amount in guarantee.items())
-        return [f"The front is thinned. For every design left out, one listed is as reliable and uses at most {more}."]
-    return [] if any_points else ["No design meets the limits and the target; optimize says which is to blame."]
+    if found.flaw:
+        return [f"{found.flaw}; nothing is guaranteed."]
+    if not designs.complete:
+        more = " and ".join(f"{amount:.6g} more {name}" for name, amount in shortfall.items())
+        reliable = f"is within a gap of {designs.gap:.3g} of its figure" if designs.gap else "is as reliable"
+        notes.append(f"The front is thinned. For every design left out, one listed {reliable} and uses at most {more}.")
+    elif not found.points:
+        notes.append("No design meets the limits and the target; optimize says which is to blame.")
+    if designs.unproven:
+        notes.append("Some points of the front are the best that was found in the time, and not proven best.")
+    return notes
 
 
-def _knee(points: list[dict[str, Any]], over: list[str], complement: str) -> int | None:
-    """Where Q plus the mean of the resources, each scaled to its range on the front, is least."""
-    if not points:
-        return None
-    values = np.array(
-        [[point[complement] for point in points], *([point["resources"][name] for point in points] for name in over)]
-    )
-    scaled = (values - values.min(1, keepdims=True)) / np.maximum(np.ptp(values, axis=1, keepdims=True), 1e-300)
-    return int((scaled[0] + scaled[1:].mean(0)).argmin())
-
-
-def _nines(points: list[dict[str, Any]], resource: str, complement: str) -> list[dict[str, Any]]:
-    """The first point to reach each further nine, and what it adds to the point for the nine before."""
-    nines: list[dict[str, Any]] = []
-    reached = np.floor(1e-9 - np.log10(np.maximum([point[complement] for point in points], 1e-30)))
-    before = points[0]["resources"][resource] if points else 0
-    for count in range(int(reached[0]) + 1, int(reached.max()) + 1) if points else ():
-        index = int(np.argmax(reached >= count))
-        amount = points[index]["resources"][resource]
-        nines.append({"nines": count, "point": index, "amount": amount, "added": float(f"{amount - before:.12g}")})
-        before = amount
-    return nines
+def _with_landmarks(front: Front) -> Front:
+    """With the knee, the nines and the point of least total cost."""
+    if not front.points:
+        return front
+    failures = column_of(front.points, front.judged_by)
+    amounts = np.array([[point["resources"][name] for point in front.points] for name in front.over])
+    front = replace(front, knee=knee_of(failures, amounts), nines=nines_of(failures, amounts[0]))
+    economics = front._problem.system.economics
+    if economics is None or TOTAL_COST not in front.points[0]:
+        return front
+    paid = {find_resource(front._problem.system.resources, "cost"), economics.yearly} - {None}
+    notes = front.notes
+    if not (front.complete and paid <= set(front.over)):
+        notes = (*notes, "A design that is not on this front may have a lower total cost; optimize finds the least.")
+    return replace(front, least_total_cost=int(column_of(front.points, TOTAL_COST).argmin()), notes=notes)

@@ -68,9 +68,9 @@ class ExpectedChances(BlockChances):
         """Units that share a draw are not independent, so one p for each option does not give the block's."""
         return not doubts_in([spec]) and self._points.is_plain(spec)
 
-    def limit(self, spec: Spec, most: Mapping[str, float] | None = None) -> Chances:
+    def limit(self, spec: Spec, most: Mapping[str, float] | None = None, fixed: Design | None = None) -> Chances:
         """In every draw no design beats that draw's limit, so no design's mean beats the mean of the limits."""
-        at_point = self._points.limit(spec, most)
+        at_point = self._points.limit(spec, most, fixed)
         doubts = doubts_in([spec])
         if not doubts:
             return at_point
@@ -79,14 +79,14 @@ class ExpectedChances(BlockChances):
             return perfect
         if len(spec.options) > 1 and not _may_mix(spec):
             # The option is chosen before the draw, so the best of the means is a limit too, and a closer one.
-            each = [self.limit(_only_option(spec, index), most) for index in range(len(spec.options))]
+            each = [self.limit(_only_option(spec, index), most, fixed) for index in range(len(spec.options))]
             return Chances(np.max([own.p for own in each], axis=0), np.min([own.q for own in each], axis=0))
         if len(doubts) > MOST_INTEGRATED:
             return perfect
 
         def limits(scores: Floats) -> tuple[Floats, Floats]:
             check_running()
-            each = np.array([self._points.limit(drawn_spec(spec, doubts, draw), most) for draw in scores])
+            each = np.array([self._points.limit(drawn_spec(spec, doubts, draw), most, fixed) for draw in scores])
             return each[:, 0], each[:, 1]
 
         mean = integrated(limits, len(doubts))

@@ -5,13 +5,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from redopt.analysis.design.costs import price_key
+from redopt.model.economics import Economics
 from redopt.model.errors import ModelError
-from redopt.model.system import Design
+from redopt.model.goal import TOTAL_COST
+from redopt.model.system import Design, resources_used
 from redopt.runtime.clock import Stopped
 from redopt.solvers.money.price_range import End, highest_price, lowest_price
 from redopt.solvers.money.records import PriceRange
 from redopt.solvers.money.total_cost import Candidate, TotalCostSearch
 from redopt.solvers.search import DeepeningSearch
+
+_ROUNDED_TOTAL = 1e-9  # the share of a total that rounding may take from it, in a proof
+_HEADROOM = 100
 
 
 class Cheapest(NamedTuple):
@@ -34,13 +39,40 @@ class Cheapest(NamedTuple):
 
 def least_total_cost(search: DeepeningSearch, brief: bool = False) -> Cheapest:
     """If `brief`, the range of prices is left out."""
-    problem, economics = search.problem, search.problem.system.economics
-    assert economics is not None and problem.question.minimize is not None
     if not search.method.exact:
         raise ModelError(
             f"the least total_cost needs an exact method, and {search.method.name} is a heuristic", "method"
         )
-    ticks = float(problem.ticks[problem.question.minimize])
+    found = _cheapest(search, brief)
+    while found.design is not None and found.proven:
+        problem, economics = search.problem, _economics(search)
+        paid = resources_used(problem.system, found.design, problem.system.installed())[TOTAL_COST]
+        total = paid - economics.loss * math.expm1(-found.risk)
+        # Amounts are rounded down, so the bound holds. But it may fall short of what the design truly costs.
+        if (found.bound or 0.0) >= total * (1 - _ROUNDED_TOTAL):
+            break
+        # What costs far more than this design cannot be the best, and need not make the ticks so coarse.
+        finer = problem.within({**problem.limits, TOTAL_COST: _HEADROOM * total})
+        if finer.ticks[0] <= problem.ticks[0]:
+            return found._replace(proven=False, price_range=None)
+        try:
+            search = DeepeningSearch(finer, search.method, finer.question.limits, search.clock)
+        except Stopped:
+            return found._replace(proven=False, price_range=None)
+        again = _cheapest(search, brief)
+        found = again if again.design is not None else found._replace(proven=False, price_range=None)
+    return found
+
+
+def _economics(search: DeepeningSearch) -> Economics:
+    economics = search.problem.system.economics
+    assert economics is not None
+    return economics
+
+
+def _cheapest(search: DeepeningSearch, brief: bool) -> Cheapest:
+    problem, economics = search.problem, _economics(search)
+    ticks = float(problem.ticks[0])
     totals, price = TotalCostSearch(search), economics.loss * ticks
     try:
         totals.start(price)
@@ -54,6 +86,8 @@ def least_total_cost(search: DeepeningSearch, brief: bool = False) -> Cheapest:
     if brief or not proven or economics.measure is None:
         return found
     low, high = _ends(totals, best, price)
+    # Where money is capped, the search knows nothing of dearer designs, which might win at a high price.
+    is_within_cap = not best.risk or best.total(high.price) <= problem.question.limits[0]
     for_one = ticks * replace(economics, **{price_key(economics): 1.0}).loss
     stated = economics.failure_cost if economics.downtime_cost is None else economics.downtime_cost
     price_range = PriceRange(
@@ -61,7 +95,7 @@ def least_total_cost(search: DeepeningSearch, brief: bool = False) -> Cheapest:
         price=stated or 0.0,
         low=low.price / for_one,
         high=high.price / for_one,
-        proven=low.proven and high.proven,
+        proven=low.proven and high.proven and bool(is_within_cap),
     )
     return found._replace(price_range=price_range)
 
