@@ -4,8 +4,9 @@ The frontier is the nodes that are placed and still have a neighbour to come. Se
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import nsmallest
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ _STATES_PER_MOVE = 200
 _AFTER_NO_GAIN = 0.1
 _MOST_MOVES = 400_000
 _WIDENING = 4
+_MOST_CANDIDATES = 40
 # The ways in which a frontier can be joined grow about this much with each of its nodes.
 _GROWTH = 3.2
 # An order is judged by its states so far, and by this many more steps at its present width. Each node by which
@@ -119,8 +121,7 @@ class _Search:
             check_running()
             longer: dict[int, _Partial] = {}
             for partial in partials:
-                bordering = partial.touched & ~partial.placed
-                for node in _members(bordering if bordering else self._all & ~partial.placed):
+                for node in self._candidates(partial):
                     self.moves += 1
                     moved = self._with(partial, node)
                     rival = longer.get(moved.placed)
@@ -128,6 +129,16 @@ class _Search:
                         longer[moved.placed] = moved
             partials = nsmallest(beam, longer.values(), key=attrgetter("promise"))
         return partials[0]
+
+    def _candidates(self, partial: _Partial) -> Iterable[int]:
+        bordering = partial.touched & ~partial.placed
+        if not bordering:
+            return islice(_members(self._all & ~partial.placed), _MOST_CANDIDATES)
+        if bordering.bit_count() <= _MOST_CANDIDATES:
+            return _members(bordering)
+        # A hub borders on too many to try them all, so those beside the narrow parts of the frontier come first.
+        beside = sorted((self._neighbours[node] & bordering for node in _members(partial.frontier)), key=int.bit_count)
+        return islice((node for nodes in beside for node in _members(nodes)), _MOST_CANDIDATES)
 
     def _first(self, node: int) -> _Partial:
         return _Partial(0.0, 0.0, 1 << node, 1 << node, self._neighbours[node], node, None)

@@ -1,0 +1,107 @@
+"""XML files as light elements that know their file and line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, NoReturn
+from xml.parsers import expat
+
+from redopt.model import caps
+from redopt.model.errors import ModelError
+
+_DESCRIPTIVE = ("label", "attributes")
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+class Element(NamedTuple):
+    tag: str
+    attributes: dict[str, str]
+    children: list["Element"]
+    source: str
+    line: int
+
+    def error(self, cause: str) -> ModelError:
+        name = f' name="{self.attributes["name"]}"' if "name" in self.attributes else ""
+        return ModelError(cause, f"line {self.line}, <{self.tag}{name}>", self.source)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Place here any error that has no file of its own yet."""
+        try:
+            yield
+        except ModelError as error:
+            raise (error if error.source else self.error(str(error))) from None
+
+    def get(self, attribute: str) -> str:
+        value = self.attributes.get(attribute, "").strip()
+        if not value:
+            raise self.error(f"needs the attribute {attribute!r}")
+        return value
+
+    def truth(self) -> bool:
+        """The value of a Boolean constant."""
+        word = self.tag if self.tag in _TRUTH else self.get("value")
+        if word not in _TRUTH:
+            raise self.error("its value must be true or false")
+        return _TRUTH[word]
+
+    def inputs(self, count: int) -> list["Element"]:
+        if len(self.children) != count:
+            wanted = "1 element" if count == 1 else f"{count} elements"
+            raise self.error(f"needs {wanted} inside, and has {len(self.children)}")
+        return self.children
+
+    def descendants(self) -> Iterator["Element"]:
+        waiting = self.children[::-1]
+        while waiting:
+            element = waiting.pop()
+            yield element
+            waiting += element.children[::-1]
+
+    def says_the_same_as(self, other: "Element") -> bool:
+        if (self.tag, self.attributes, len(self.children)) != (other.tag, other.attributes, len(other.children)):
+            return False
+        return all(map(Element.says_the_same_as, self.children, other.children))
+
+
+def parse_xml(data: bytes, source: str, depth: int = 0) -> tuple[Element, bool]:
+    """The root element, and whether there is an <include> in it. `depth` is the nesting that it stands in.
+
+    Labels and attribute lists, which only describe, are left out.
+    """
+    parser = expat.ParserCreate()
+    open_elements = [Element("", {}, [], source, 0)]
+    includes = False
+
+    def refuse(cause: str) -> NoReturn:
+        raise ModelError(cause, f"line {parser.CurrentLineNumber}", source)
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal includes
+        if depth + len(open_elements) > caps.NESTING:
+            refuse(f"nested deeper than the limit of {caps.NESTING} levels")
+        tag = tag.rpartition(":")[2]
+        element = Element(tag, attributes, [], source, parser.CurrentLineNumber)
+        if tag not in _DESCRIPTIVE:
+            open_elements[-1].children.append(element)
+            includes = includes or tag == "include"
+        open_elements.append(element)
+
+    def entity(*_: object) -> None:
+        refuse(
+            "declares or needs an XML entity; entities are never expanded, so write their text out, or use <include>"
+        )
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
+        raise ModelError(f"not valid XML: {expat.ErrorString(error.code)}", f"line {error.lineno}", source) from None
+    except ModelError:
+        raise
+    except (ValueError, LookupError) as error:
+        refuse(f"cannot be decoded ({error}); save it as UTF-8")
+    if not open_elements[0].children:
+        refuse("holds nothing but a label")
+    return open_elements[0].children[0], includes
