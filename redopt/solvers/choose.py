@@ -11,15 +11,17 @@ from redopt.model.errors import ModelError
 from redopt.runtime.clock import Clock
 from redopt.solvers.methods.exhaustive import exhaustive
 from redopt.solvers.methods.gradient import gradient
+from redopt.solvers.methods.kettelle import kettelle
 from redopt.solvers.methods.lagrange import lagrange
 from redopt.solvers.methods.max_element import max_element
 from redopt.solvers.methods.steps import Steps
+from redopt.solvers.methods.tree import with_tree
 from redopt.solvers.problem import Problem, SearchOutcome, SearchQuestion
 from redopt.solvers.series import cpsat, dp
 from redopt.solvers.series.knapsack import Knapsack, solve_with
 from redopt.solvers.structures.method import native
 from redopt.solvers.tables.space import DesignSpace
-from redopt.solvers.weighted import mttf
+from redopt.solvers.weighted.method import weighted
 
 Engine = Callable[[DesignSpace, SearchQuestion, Clock, Steps], SearchOutcome]
 
@@ -51,7 +53,7 @@ METHODS = {
         Method("lagrange", lagrange, exact=False, series_only=True),
         Method("gradient", gradient, exact=False, every_design=True),
         Method("max_element", max_element, exact=False),
-        Method("dp", dp.dp, series_only=True),
+        Method("dp", kettelle, series_only=True),
         Method("branch_and_bound", cpsat.ortools, series_only=True, solver="ortools"),
     )
 }
@@ -60,6 +62,10 @@ METHODS = {
 def choose(problem: Problem, method: str = "auto", solver: str | None = None, steps: bool = False) -> Method:
     """The method that `optimize` runs for these arguments. One that does not apply to the problem is refused."""
     checks.at("method", lambda name: checks.one_of("method", name, ("auto", "all", *METHODS)), method)
+    if steps and method == "branch_and_bound" and solver in (None, "native") and problem.measure != Measure.MTTF:
+        # OR-Tools cannot show its tree.
+        own = _branch_and_bound(problem, "native")
+        return own._replace(engine=partial(with_tree, own.engine))
     if solver is not None:
         if method not in ("auto", "branch_and_bound"):
             raise ModelError(f"picks the engine of branch_and_bound, and does not apply to {method}", "solver")
@@ -80,12 +86,15 @@ def _why_not_additive(problem: Problem) -> str | None:
         return "a structure that is not in series"
     if problem.measure == Measure.MTTF:
         return "the measure mttf"
+    if problem.system.load:
+        return "a load curve"
     return None
 
 
 def _branch_and_bound(problem: Problem, solver: str) -> Method:
     if solver == "native":
-        return Method("branch_and_bound", mttf.search if problem.measure == Measure.MTTF else native, solver=solver)
+        rows_are_curves = problem.measure == Measure.MTTF or problem.system.load
+        return Method("branch_and_bound", weighted if rows_are_curves else native, solver=solver)
     if obstacle := _why_not_additive(problem):
         raise ModelError(f"{solver} does not apply to {obstacle}; use native", "solver")
     if solver == "ortools":

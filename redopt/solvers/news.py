@@ -1,16 +1,37 @@
 """Tells whoever watches a search its best design so far, and how far from proven that is."""
 
+import math
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from redopt.analysis.result import design_text
 from redopt.model.arrays import Indices
 from redopt.model.system import choice_to_dict
 from redopt.runtime import progress
+from redopt.runtime.clock import Clock
 from redopt.solvers.problem import SearchQuestion
 from redopt.solvers.tables.space import DesignSpace
 from redopt.solvers.tables.table import BEYOND, decoded
 
+HOW_TO_STOP = "Ctrl-C stops and keeps the best design; or set gap or time_limit"
 _SECONDS_BETWEEN = 0.2
+_SECONDS_BEFORE_ADVICE = 3.0
+
+_endless: ContextVar[Clock | None] = ContextVar("endless", default=None)
+
+
+@contextmanager
+def advising(clock: Clock) -> Iterator[None]:
+    """Inside this, the news of a long search with no time limit says how to stop it."""
+    hears_ctrl_c = threading.current_thread() is threading.main_thread()
+    before = _endless.set(clock if clock.limit == math.inf and hears_ctrl_c else None)
+    try:
+        yield
+    finally:
+        _endless.reset(before)
 
 
 def is_due(space: DesignSpace) -> bool:
@@ -40,12 +61,15 @@ def tell_best(
         progress.say(text)
         return
     figure = problem.as_shown(space.objective(question, rows))
-    if bound is None:
-        progress.tell(progress.Progress(text=text, design=design, figure=figure))
-        return
-    bound = problem.as_shown(bound)
-    gap = relative_gap(figure, bound)
-    progress.tell(progress.Progress(text=f"{text}, gap {gap:.2%}", design=design, figure=figure, bound=bound, gap=gap))
+    gap = None
+    if bound is not None:
+        bound = problem.as_shown(bound)
+        gap = relative_gap(figure, bound)
+        text += f", gap {gap:.2%}"
+    clock = _endless.get()
+    if clock is not None and clock.elapsed() > _SECONDS_BEFORE_ADVICE:
+        text += f". {HOW_TO_STOP}"
+    progress.tell(progress.Progress(text=text, design=design, figure=figure, bound=bound, gap=gap))
 
 
 def relative_gap(value: float, bound: float) -> float:

@@ -1,27 +1,28 @@
 """An optimization problem in the solvers' terms.
 
-Amounts are whole numbers of ticks, so that a limit met exactly in decimal arithmetic is met. What is minimized is
-risk: -log P, -log availability, or 1 / MTTF.
+Amounts are whole numbers of ticks. What is minimized is risk: -log P, -log availability, or 1 / MTTF.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from redopt.analysis.structure.compiled import Compiled, compiled
-from redopt.model import checks
+from redopt.analysis.design.chances import BlockChances
+from redopt.analysis.structure.compiled import Compiled
+from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model.arrays import Floats, Indices, Numbers
 from redopt.model.enums import Measure
-from redopt.model.errors import ModelError, some
-from redopt.model.goal import MEASURES, Goal, judged_by
+from redopt.model.goal import Goal, judged_by
 from redopt.model.laws import cumulative_hazard
-from redopt.model.model import Model, check_resources, checked_time, system_of
 from redopt.model.system import System
+from redopt.solvers import ticks
 
 TIE = 1e-12  # risks that differ by less than this share are equal
+MTTF_TIE = 1e-9  # the same for MTTFs, which are integrals
 CERTAIN_FAILURE = 1e4  # the risk that stands for P = 0
 NEGLIGIBLE = 1e-295  # risks that differ by less than this are equal: a float has no digits left there
 UNSETTLED_TIES = "The cost is proven least, but another design of the same cost may be more reliable."
@@ -94,8 +95,11 @@ class Problem:
         limits: The most of each limited resource, in the user's units.
         goal: The target, as the user gave it.
         resources: Those that are limited, minimized or traded off. Arrays by resource follow this order.
-        ticks: How many ticks make one unit of each resource.
         question: The problem as it is put to an engine.
+        ticks: How many ticks make one unit of each resource.
+        exact_ticks: Whether every amount is a whole number of them.
+        rough: For each resource, whether rounding takes a noticeable share from an amount that can be afforded.
+        round_up: Whether amounts are rounded up, so that a design surely fits; or down, so that none is lost.
     """
 
     system: System
@@ -105,26 +109,46 @@ class Problem:
     limits: Mapping[str, float]
     goal: Goal
     resources: tuple[str, ...]
-    ticks: Floats
     question: SearchQuestion
+    ticks: Floats
+    exact_ticks: bool = True
+    rough: tuple[bool, ...] = ()
+    round_up: bool = False
 
     @property
     def minimized(self) -> str:
         """The name of the figure that risk stands for."""
         return judged_by(self.measure)
 
+    @property
+    def robust(self) -> bool:
+        """Whether designs are judged by their expected figure."""
+        return bool(self.goal.robust)
+
+    @property
+    def level_weights(self) -> Floats | None:
+        """The share of time at each level of the load curve, if there is one."""
+        return np.array([level.weight for level in self.system.load]) if self.system.load else None
+
+    @property
+    def additive(self) -> bool:
+        """Whether the system's risk is the sum of its blocks' risks."""
+        return self.structure.in_series and self.measure != Measure.MTTF and not self.system.load
+
+    def chances_at(self, times: Numbers | None) -> BlockChances:
+        """The figures of the blocks' designs, by which this problem judges them."""
+        if self.robust:
+            return ExpectedChances(self.system, self.measure, self.time)
+        return BlockChances(self.system, self.measure, times)
+
     def figure(self, risk: float) -> float:
         """A risk as users see it: Q, unavailability, or MTTF."""
-        if self.measure == "mttf":
+        if self.measure == Measure.MTTF:
             return 1 / risk if risk > 0 else math.inf
         return -math.expm1(-risk)
 
-    def risk(self, figures: Mapping[str, Any]) -> float:
-        if (complement := MEASURES[self.measure]) is None:
-            return 1 / figures["mttf"] if figures["mttf"] else math.inf
-        return float(risk_of(figures[self.measure], figures[complement]))
-
     def amount(self, resource: int, ticks: float) -> float:
+        """Ticks in the user's units."""
         return float(f"{ticks / self.ticks[resource]:.14g}")
 
     def as_shown(self, objective: float) -> float:
@@ -133,8 +157,27 @@ class Problem:
             return self.figure(objective)
         return self.amount(self.question.minimize, objective)
 
+    def in_ticks(self, amounts: ArrayLike, resource: int | None = None) -> Floats:
+        """Amounts of one resource; or, without one, amounts whose last axis is by resource."""
+        return ticks.in_ticks(amounts, self.ticks if resource is None else self.ticks[resource], self.round_up)
+
     def limit_in_ticks(self, resource: int, amount: float) -> float:
-        return _whole_ticks(amount, self.ticks[resource])
+        return ticks.limit_in_ticks(amount, float(self.ticks[resource]))
+
+    def within(self, limits: Mapping[str, float]) -> "Problem":
+        """The problem with ticks that suit these limits, and a question that keeps to them."""
+        chosen = [ticks.tick_for(self.system, name, limits) for name in self.resources]
+        most = [
+            ticks.limit_in_ticks(limits.get(name, math.inf), tick.per_unit)
+            for name, tick in zip(self.resources, chosen, strict=True)
+        ]
+        return replace(
+            self,
+            question=self.question._replace(limits=np.array(most)),
+            ticks=np.array([tick.per_unit for tick in chosen]),
+            exact_ticks=all(tick.exact for tick in chosen),
+            rough=tuple(tick.rough for tick in chosen),
+        )
 
 
 def risk_of(p: Numbers, q: Numbers) -> Floats:
@@ -143,81 +186,7 @@ def risk_of(p: Numbers, q: Numbers) -> Floats:
     return risk
 
 
-def _whole_ticks(amount: float, ticks: float) -> float:
-    return float(np.floor(amount * float(ticks) * (1 + 2e-13)))
+def pose(*args, **kwargs):  # type: ignore[no-untyped-def]
+    from redopt.solvers import posing
 
-
-def pose(model: Model, over: Sequence[str] = (), /, **given: Any) -> Problem:
-    """The problem that a model states, with the arguments of `optimize` laid over it."""
-    time = checked_time(given.get("time"))
-    system = system_of(model, time, given.get("mixing"), given.get("max_units"))
-    # A front is not cut at the model's own target.
-    stated = Goal(measure=model.goal.measure) if over else model.goal
-    goal = stated.overridden(*map(given.get, ("target", "max_failure", "minimize", "measure")))
-    own_limits = {} if given.get("limits") is None else given["limits"]
-    limits = {**model.limits, **checks.at("limits", lambda value: checks.named(value, checks.not_negative), own_limits)}
-    check_resources(system, limits, "limits")
-    check_resources(system, over, "over")
-    direct = goal.target is not None or goal.max_failure is not None
-    if goal.minimize and not direct:
-        raise ModelError("needs a target or max_failure to reach", "minimize")
-    minimize = [goal.minimize or "cost"] if direct and not over else []
-    check_resources(system, minimize, "minimize")
-    measure = Measure(goal.measure or Measure.RELIABILITY)
-    _check_measure(system, measure, system.horizon(time))
-    resources = tuple(dict.fromkeys([*over, *minimize, *limits]))
-    ticks = np.array([_ticks(system, name, limits.get(name)) for name in resources])
-    most = [_whole_ticks(limits.get(name, math.inf), each) for name, each in zip(resources, ticks, strict=True)]
-    gap = 0.0 if given.get("gap") is None else checks.at("gap", checks.probability, given["gap"])
-    if measure == Measure.MTTF and not minimize:
-        gap /= 1 + gap  # the risk is the reciprocal of the MTTF
-    question = SearchQuestion(np.array(most), 0 if minimize else None, _max_risk(goal) * (1 + TIE), gap)
-    return Problem(system, compiled(system), system.horizon(time), measure, limits, goal, resources, ticks, question)
-
-
-def _max_risk(goal: Goal) -> float:
-    if goal.max_failure is not None:
-        return -math.log1p(-goal.max_failure)
-    if goal.target is None:
-        return math.inf
-    return 1 / goal.target if goal.measure == "mttf" else float(risk_of(goal.target, checks.complement(goal.target)))
-
-
-def _check_measure(system: System, measure: str, time: float | None) -> None:
-    structure = compiled(system)
-    if not structure.coherent:
-        cause = "a tree with not or xor cannot be optimized: in it a better block can make a worse system"
-        raise ModelError(f"{cause}, so no bound would hold", "structure")
-    if measure == "availability":
-        if lasting := [spec.name for spec in system.specs.values() if not spec.repairable]:
-            raise ModelError(f"availability needs mttr or another repair key on {some(map(repr, lasting))}", "measure")
-    elif system.repairable and not structure.in_series:
-        cause = f"with repair, {measure} can be optimized only for blocks in series"
-        raise ModelError(f"{cause}; give the measure availability", "measure")
-    elif time is None and measure == "reliability":
-        other = "availability" if system.repairable else "mttf"
-        raise ModelError(f"reliability needs mission_time or time; or give the measure {other}")
-    elif measure == "mttf" and system.timeless:
-        raise ModelError("the MTTF of bare probabilities needs mission_time or time", "measure")
-    for spec in system.specs.values():
-        if spec.load_sharing and not spec.rated_units:
-            raise ModelError("to optimize with load_sharing, give rated_units", f"blocks.{spec.name}")
-        if spec.keep_installed and spec.max_units and spec.max_units < sum(spec.installed.counts):
-            raise ModelError("max_units is below the installed units, which are kept", f"blocks.{spec.name}")
-
-
-def _ticks(system: System, resource: str, limit: float | None) -> float:
-    """The fewest ticks to a unit that make every amount whole; failing that, as many as sums can hold."""
-    given = {option.uses.get(resource, 0.0) for spec in system.specs.values() for option in spec.options}
-    amounts = np.array(
-        [each for amount in given for each in (amount if isinstance(amount, tuple) else [amount]) if each]
-    )
-    if not len(amounts):
-        return 1.0
-    total = max(min(limit or math.inf, 10 * len(system.specs) * float(amounts.max())), float(amounts.max()))
-    finest = min(14 - math.floor(math.log10(total)), 300)
-    for digits in range(min(0, finest), finest + 1):
-        scaled = amounts * 10.0**digits
-        if (np.abs(scaled - np.rint(scaled)) <= 1e-14 * scaled).all():
-            return 10.0**digits / float(np.gcd.reduce(np.rint(scaled).astype(np.int64)))
-    return 10.0**finest
+    return posing.pose(*args, **kwargs)

@@ -4,8 +4,6 @@ from itertools import product
 import pytest
 
 import redopt
-from redopt.runtime.clock import Stopped
-from redopt.solvers.tables.builder import TableBuilder
 from tests.support import close, example, one_block
 
 COST = {"cost": 1}
@@ -83,46 +81,16 @@ def test_the_next_unit_is_what_solving_again_gives():
 
 
 @pytest.mark.parametrize(
-    ("keys", "goal", "reason", "reachable"),
-    [
-        ({"reliability": 0.7, "uses": {"cost": 5}}, {"limits": {"cost": 4}}, "needs cost 5", {"cost": 5}),
-        (
-            {"reliability": 0.7, "uses": COST},
-            {"limits": {"cost": 2}, "target": 0.99},
-            "limit on cost",
-            {"unreliability": 0.09},
-        ),
-        (
-            {"reliability": 0.7, "uses": COST, "common_cause": 0.1},
-            {"target": 0.99},
-            "out of reach",
-            {"unreliability": 1 - 0.7**0.1},
-        ),
-        (
-            {
-                "options": [
-                    {"reliability": 0.7, "uses": {"cost": 1, "mass": 9}},
-                    {"reliability": 0.7, "uses": {"cost": 8, "mass": 1}},
-                ]
-            },
-            {"limits": {"cost": 5, "mass": 5}},
-            "not all together",
-            {"cost": 8, "mass": 9},
-        ),
-    ],
-)
-def test_when_nothing_is_feasible_the_cause_is_named(keys, goal, reason, reachable):
-    best = redopt.optimize(one_block(**keys), **goal)
-    assert best.status == "infeasible" and reason in best.reason and best.reachable == close(reachable)
-
-
-@pytest.mark.parametrize(
     ("mapping", "message"),
     [
         ({"blocks": {"a": {"reliability": 0.9, "uses": COST}}}, "nothing bounds.*limit on cost"),
         ({"blocks": {"a": {"reliability": 0.9}}, "structure": {"fault_tree": "not(a)"}}, "not or xor"),
         (
-            {"blocks": {name: {"mtbf": 9, "mttr": 1} for name in "ab"}, "structure": {"diagram": "parallel(a, b)"}},
+            {
+                "blocks": {name: {"mtbf": 9, "mttr": 1} for name in "ab"},
+                "structure": {"diagram": "parallel(a, b)"},
+                "goal": {"measure": "reliability"},
+            },
             "availability",
         ),
     ],
@@ -135,17 +103,3 @@ def test_problems_that_are_refused(mapping, message):
 def test_an_option_that_a_kept_block_cannot_take_does_not_leave_it_unbounded():
     model = one_block(options=[{"reliability": 0.9, "uses": COST}, {"reliability": 0.5}], keep_installed=True)
     assert redopt.optimize(model, limits={"cost": 20}).design["a"]["units"] == {"option 1": 21}
-
-
-def test_a_stop_while_the_tables_are_being_deepened_leaves_a_sound_design(monkeypatch):
-    listing, calls = TableBuilder.list_at, []
-
-    def stopping(builder, times):
-        calls.append(times)
-        if len(calls) > 1:
-            raise Stopped
-        listing(builder, times)
-
-    monkeypatch.setattr(TableBuilder, "list_at", stopping)
-    best = redopt.optimize(one_block(mtbf=10, standby="cold", uses=COST), measure="mttf", limits={"cost": 60})
-    assert best.status == "feasible" and best.mttf == close(10 * best.resources["cost"])

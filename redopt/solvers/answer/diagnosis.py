@@ -2,72 +2,108 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from redopt.model.arrays import Indices
 from redopt.model.errors import ModelError
+from redopt.model.system import Spec, resources_used
 from redopt.runtime.clock import Clock, Stopped
+from redopt.solvers.answer.floors import blame_floors
 from redopt.solvers.choose import choose
 from redopt.solvers.problem import Problem, SearchQuestion
 from redopt.solvers.search import DeepeningSearch
-from redopt.solvers.tables.listing import fewest_units
+from redopt.solvers.tables.amounts import fewest_units
 
 _WORK = 1e8
 
 
-def diagnose(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]]:
+class Diagnosis(NamedTuple):
     """The reason in words; and the least of each resource to blame, or the best figure within the limits."""
+
+    reason: str
+    reachable: dict[str, float]
+
+
+def diagnose(problem: Problem, clock: Clock) -> Diagnosis:
     try:
         return _blame_limits(problem, clock) or _blame_target(problem, clock)
     except (ModelError, Stopped):
-        return "No design meets the limits and the target together.", {}
+        return Diagnosis("No design meets the limits and the target together.", {})
 
 
-def _blame_limits(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]] | None:
+def _blame_limits(problem: Problem, clock: Clock) -> Diagnosis | None:
     # Spares only add to what is used, so designs without them settle this.
-    specs = {name: _without_spares(spec) for name, spec in problem.system.specs.items()}
-    system = replace(problem.system, specs=specs, top=tuple(specs[spec.name] for spec in problem.system.top))
+    system = problem.system.with_top([_without_spares(spec) for spec in problem.system.top])
     bare, limits = replace(problem, system=system), problem.question.limits
-    solver = DeepeningSearch(bare, choose(bare, "auto", None), np.full(len(limits), math.inf), clock)
-    if not solver.space.sizes.all():
-        name = system.top[int(solver.space.sizes.argmin())].name
-        return f"The block {name!r} has no design: its lists of amounts end below the units that it needs.", {}
-    least = solver.space.least_use.sum(1)
-    needs = {problem.resources[i]: problem.amount(i, least[i]) for i in np.flatnonzero(least > limits).tolist()}
-    if needs:
+    search = _unlimited(bare, clock)
+    if not search.space.sizes.all():
+        name = system.top[int(search.space.sizes.argmin())].name
+        return Diagnosis(f"The block {name!r} has no design: its lists end below the units that it needs.", {})
+    passed = np.flatnonzero(search.space.least_use.sum(1) > limits).tolist()
+    if needs := {problem.resources[index]: _least_amount(search, index) for index in passed}:
         parts = [f"{name} {need:.12g}, above its limit of {problem.limits[name]:.12g}" for name, need in needs.items()]
-        return f"Even with no spares, the system needs {'; and '.join(parts)}.", needs
-    if solver.solve(SearchQuestion(limits), clock.allowing(_WORK)).rows is not None:
+        return Diagnosis(f"Even with no spares, the system needs {'; and '.join(parts)}.", needs)
+    search = DeepeningSearch(bare, choose(bare), limits, clock)
+    fitting = search.solve(SearchQuestion(limits), clock.allowing(_WORK))
+    if fitting.rows is not None:
         return None
-    for index in np.flatnonzero(np.isfinite(limits)).tolist():
-        outcome = solver.solve(SearchQuestion(limits, index).with_limit(index, math.inf), clock.allowing(_WORK))
-        if outcome.rows is not None:
-            needs[problem.resources[index]] = problem.amount(index, solver.space.used(outcome.rows)[index])
+    if not fitting.proven:
+        raise Stopped
+    for name in problem.limits:
+        others = bare.within({other: most for other, most in problem.limits.items() if other != name})
+        search = DeepeningSearch(others, choose(others), others.question.limits, clock)
+        question = SearchQuestion(others.question.limits, problem.resources.index(name))
+        if (rows := search.solve(question, clock.allowing(_WORK)).rows) is not None:
+            needs[name] = _amount(search, rows, name)
     ways = " or ".join(f"{name} to {need:.12g}" for name, need in needs.items()) or "more than one of them"
-    return f"Each limit can be met, but not all together. Raise {ways}.", needs
+    return Diagnosis(f"Each limit can be met, but not all together. Raise {ways}.", needs)
 
 
-def _without_spares(spec: Any) -> Any:
+def _unlimited(problem: Problem, clock: Clock) -> DeepeningSearch:
+    return DeepeningSearch(problem, choose(problem), np.full(len(problem.resources), math.inf), clock)
+
+
+def _without_spares(spec: Spec) -> Spec:
     return replace(spec, max_units=fewest_units(spec), inner=tuple(map(_without_spares, spec.inner)))
 
 
-def _blame_target(problem: Problem, clock: Clock) -> tuple[str, dict[str, Any]]:
+def _least_amount(search: DeepeningSearch, resource: int) -> float:
+    name = search.problem.resources[resource]
+
+    def of_cheapest_rows(search: DeepeningSearch) -> float:
+        return _amount(search, np.array([table.use[:, resource].argmin() for table in search.space.tables]), name)
+
+    amount = of_cheapest_rows(search)
+    if search.problem.exact_ticks:
+        return amount
+    # The ticks were chosen for the limit, and may not tell apart the amounts above it.
+    return of_cheapest_rows(_unlimited(search.problem.within({name: amount}), search.clock))
+
+
+def _amount(search: DeepeningSearch, rows: Indices, name: str) -> float:
+    system = search.problem.system
+    return float(resources_used(system, search.design(rows), system.installed())[name])
+
+
+def _blame_target(problem: Problem, clock: Clock) -> Diagnosis:
     limits = problem.question.limits
-    solver = DeepeningSearch(problem, choose(problem, "auto", None), limits, clock)
-    outcome = solver.solve(SearchQuestion(limits), clock.allowing(_WORK))
+    search = DeepeningSearch(problem, choose(problem), limits, clock)
+    outcome = search.solve(SearchQuestion(limits), clock.allowing(_WORK))
     if outcome.rows is None:
         raise Stopped
-    best = problem.figure(float(solver.space.risk(outcome.rows)))
-    found = "is" if outcome.proven else "found is"
+    best = problem.figure(search.space.risk(outcome.rows))
     if problem.limits:
-        within = f"within the limit{'s' * (len(problem.limits) > 1)} on {' and '.join(problem.limits)}"
+        within = f"within the {'limits' if len(problem.limits) > 1 else 'limit'} on {' and '.join(problem.limits)}"
     elif any(spec.max_units for spec in problem.system.specs.values()):
         within = "within max_units"
     else:
         within = "with any number of units"
-    floors = [name for name, spec in problem.system.specs.items() if spec.common_cause or spec.switch < 1]
-    floor = f" Common cause or a switch sets a floor in {floors[0]!r}." if floors and not problem.limits else ""
-    return f"The target is out of reach: the best {problem.minimized} {within} {found} {best:.6g}.{floor}", {
-        problem.minimized: best
-    }
+    figure = f"expected {problem.minimized}" if problem.robust else problem.minimized
+    reason = (
+        f"The target is out of reach: the best {figure} {within} {'is' if outcome.proven else 'found is'} {best:.6g}."
+    )
+    if floors := blame_floors(search):
+        reason += f" {floors}"
+    return Diagnosis(reason, {problem.minimized: best})

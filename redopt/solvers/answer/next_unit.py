@@ -1,55 +1,71 @@
 """What the next unit of each resource would buy."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
 from redopt.model.errors import ModelError
+from redopt.solvers.answer.finding import fits_limits
+from redopt.solvers.answer.optimum import NextUnit
 from redopt.solvers.choose import choose
-from redopt.solvers.problem import SearchOutcome
+from redopt.solvers.problem import SearchOutcome, SearchQuestion
 from redopt.solvers.search import DeepeningSearch
 
-_NEXT_UNIT_WORK = {True: 3e4, False: 2e7}  # in series, and on other structures
+_WORK_IN_SERIES = 3e4
+_WORK_ELSEWHERE = 2e7
 
 
-def shadow_prices(solver: DeepeningSearch, outcome: SearchOutcome) -> dict[str, dict[str, Any]]:
+def shadow_prices(search: DeepeningSearch, outcome: SearchOutcome) -> dict[str, NextUnit]:
     """The multipliers, as the fall in what is minimized for one unit of each limited resource."""
-    problem, minimize = solver.problem, solver.problem.question.minimize
-    per = math.exp(-float(solver.space.risk(outcome.rows))) if minimize is None else 1 / problem.ticks[minimize]
-    prices = [None] * len(problem.ticks) if outcome.prices is None else (outcome.prices * problem.ticks * per).tolist()
-    limited = (pair for pair in zip(problem.resources, prices, strict=True) if pair[0] in problem.limits)
-    return {name: {"shadow_price": price} for name, price in limited}
+    assert outcome.rows is not None
+    problem, minimize = search.problem, search.problem.question.minimize
+    # Q falls by P times the fall in the risk.
+    scale = math.exp(-search.space.risk(outcome.rows)) if minimize is None else 1 / problem.ticks[minimize]
+    found = {}
+    for index, name in enumerate(problem.resources):
+        if name in problem.limits:
+            price = None if outcome.prices is None else float(outcome.prices[index] * problem.ticks[index] * scale)
+            found[name] = NextUnit(shadow_price=price)
+    return found
 
 
-def next_unit(solver: DeepeningSearch, outcome: SearchOutcome) -> dict[str, dict[str, Any]]:
+def next_unit(search: DeepeningSearch, outcome: SearchOutcome) -> dict[str, NextUnit]:
     """What one more unit of each resource would buy: the same problem solved again, within a small allowance."""
-    problem, question = solver.problem, solver.problem.question
-    found = shadow_prices(solver, outcome)
-    risk, used = float(solver.space.risk(outcome.rows)), solver.space.used(outcome.rows)
-    solver.method = choose(problem, "auto", None)
+    assert outcome.rows is not None
+    problem, question = search.problem, search.problem.question._replace(gap=0.0)
+    found = shadow_prices(search, outcome)
+    risk, used = search.space.risk(outcome.rows), search.space.used(outcome.rows)
+    search.method = choose(problem)
     for index, name in enumerate(problem.resources):
         if index == question.minimize:
-            asked = question.at_cost(problem.limit_in_ticks(index, problem.amount(index, used[index]) + 1))
+            amount = min(problem.amount(index, used[index]) + 1, problem.limits.get(name, math.inf))
+            asked = question._replace(minimize=None).with_limit(index, problem.limit_in_ticks(index, amount))
         else:
-            asked = question.with_limit(index, solver.reach[index])
-        try:
-            again = SearchOutcome()
-            if not solver.clock.is_out():
-                again = solver.solve(asked, solver.clock.allowing(_NEXT_UNIT_WORK[solver.space.additive]))
-        except ModelError:
-            again = SearchOutcome()
-        now = (
-            (risk, used)
-            if again.rows is None
-            else (float(solver.space.risk(again.rows)), solver.space.used(again.rows))
-        )
+            amount = problem.limits[name] + 1
+            asked = question.with_limit(index, problem.limit_in_ticks(index, amount))
+        again = _solved_again(search, asked, index, amount)
         if asked.minimize is None:
-            before, after = problem.figure(risk), problem.figure(min(risk, now[0]))
+            after = risk if again.rows is None else min(risk, search.space.risk(again.rows))
+            figure, values = problem.minimized, (problem.figure(risk), problem.figure(after))
         else:
-            before, after = (
-                problem.amount(asked.minimize, min(used[asked.minimize], each[asked.minimize]))
-                for each in (used, now[1])
-            )
-        figure = problem.minimized if asked.minimize is None else problem.resources[asked.minimize]
-        entry = {"figure": figure, "before": before, "after": after, "proven": bool(again.proven)}
-        found[name] = entry | found.get(name, {"shadow_price": None})
+            figure, cost = problem.resources[asked.minimize], used[asked.minimize]
+            after = cost if again.rows is None else min(cost, search.space.used(again.rows)[asked.minimize])
+            values = problem.amount(asked.minimize, cost), problem.amount(asked.minimize, after)
+        price = found[name]["shadow_price"] if name in found else None
+        found[name] = NextUnit(
+            figure=figure, before=values[0], after=values[1], proven=bool(again.proven), shadow_price=price
+        )
     return found
+
+
+def _solved_again(search: DeepeningSearch, asked: SearchQuestion, resource: int, amount: float) -> SearchOutcome:
+    problem = search.problem
+    if search.clock.is_out() or asked.limits[resource] > search.reach[resource]:
+        return SearchOutcome()
+    try:
+        again = search.solve(asked, search.clock.allowing(_WORK_IN_SERIES if problem.additive else _WORK_ELSEWHERE))
+    except ModelError:
+        return SearchOutcome()
+    if again.rows is None or problem.exact_ticks:
+        return again
+    raised = replace(problem, limits={**problem.limits, problem.resources[resource]: amount})
+    return again if fits_limits(raised, search.design(again.rows)) else SearchOutcome()

@@ -1,60 +1,129 @@
 """Evaluates a solver's design again, from the model, before anyone sees it."""
 
 import math
-from typing import Any
+import threading
+from dataclasses import replace
 
+from redopt.analysis.design.assumptions import cautions
 from redopt.analysis.design.behaviour import Behaviour
-from redopt.analysis.design.measures import figures_of, gains, without_spares
+from redopt.analysis.design.measures import KEYS, Figures, figures_of, gains, without_spares
+from redopt.analysis.uncertainty.expectation import expected_failure, point_failure
+from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError
-from redopt.model.system import Design, design_to_dict, resources_used
-from redopt.solvers.problem import NEGLIGIBLE, Problem, SearchOutcome
-from redopt.solvers.search import DeepeningSearch
+from redopt.model.system import Choice, Design, design_to_dict
+from redopt.runtime.clock import Clock, Stopped
+from redopt.solvers.answer.finding import Finding, fits_limits
+from redopt.solvers.answer.optimum import Optimum
+from redopt.solvers.money.remarks import added_resources, money_of
+from redopt.solvers.news import relative_gap
+from redopt.solvers.problem import NEGLIGIBLE, Problem, risk_of
+from redopt.solvers.search import COARSE_GRID
 
 JOINT_STATES = 2000
+OUT_OF_TIME = "There was no time for the design's other figures and its gains; analyze gives them."
+_AGREEMENT = 1e-8
+_LAST_RISK = 700  # past this, P has too few digits left to compare
+_GRACE_SECONDS = 0.4
 
 
-def bound_as_figure(problem: Problem, bound: float | None) -> float | None:
-    if bound is None or bound == math.inf:
-        return None
-    return (
-        problem.figure(bound) if problem.question.minimize is None else problem.amount(problem.question.minimize, bound)
+def verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -> Optimum:
+    """The result with the design and its figures, worked out anew and held against what the solver believed."""
+    # The check is never left out, so the clock that has ended the search must not end it.
+    unstopped = Clock()
+    unstopped.interrupt = threading.Event()
+    try:
+        with unstopped.running():
+            return _verified(result, problem, found, clock)
+    except Stopped:
+        raise KeyboardInterrupt from None
+
+
+def _verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -> Optimum:
+    design, system = found.design, problem.system
+    assert design is not None
+    notes = list(result.notes)
+    figures, baseline = _figures_in_time(problem, design, notes, clock)
+    if figures[problem.measure] is None:
+        raise ModelError(f"the {problem.measure} of the best design cannot be worked out exactly", "measure")
+    result, risk = replace(result, **figures), _risk(problem, figures)
+    if problem.robust:
+        expected = expected_failure(system, design, problem.measure, problem.time)
+        risk = float(risk_of(expected.p, expected.q))
+        if problem.measure == Measure.AVAILABILITY:
+            result = replace(result, expected_unavailability=expected.q, expected_error=expected.error)
+        else:
+            result = replace(result, expected_unreliability=expected.q, expected_error=expected.error)
+    tolerance = _AGREEMENT + 2 * found.tolerance
+    believed = min(found.risk, _LAST_RISK)
+    agrees = math.isclose(min(risk, _LAST_RISK), believed, rel_tol=tolerance, abs_tol=1e5 * NEGLIGIBLE)
+    if problem.measure == Measure.MTTF and not math.isclose(risk, found.risk, rel_tol=tolerance):
+        found, agrees = replace(found, proven=False, bound=None), True
+        notes.append(COARSE_GRID)
+    if not agrees or not fits_limits(problem, design) or risk > problem.question.max_risk * (1 + tolerance):
+        raise RuntimeError("the solver's design failed its independent check; please report this model")
+    if any(spec.keep_installed for spec in system.top):
+        notes.append("Gains compare with the installed plant, and resources count only what is added to it.")
+    money = money_of(problem, design, figures, notes)
+    result = replace(
+        result,
+        status=Status.OPTIMAL if found.proven else Status.FEASIBLE,
+        design=design_to_dict(system, design),
+        resources=added_resources(problem, design),
+        gains=None if baseline is None else gains(figures, baseline),
+        baseline=baseline,
+        costs=money.costs,
+        total_cost=money.total_cost,
+        installed_total_cost=money.installed_total_cost,
+        saving=money.saving,
+        price_range=found.price_range,
+        notes=tuple(notes),
+        warnings=(*result.warnings, *cautions(system, design)),
+        _design=design,
     )
+    value = result.objective
+    bound = value if found.proven else found.bound
+    return replace(result, bound=bound, gap=None if bound is None or value is None else relative_gap(value, bound))
 
 
-def _reference_design(problem: Problem, design: Design) -> dict[str, Any]:
+def _figures_in_time(
+    problem: Problem, design: Design, notes: list[str], clock: Clock
+) -> tuple[Figures, Figures | None]:
+    """The figures of the design and of its baseline. If they would outlast the clock, only the measure itself."""
+    system = problem.system
+    try:
+        with _with_grace(clock).running():
+            figures = figures_of(Behaviour(system, design, JOINT_STATES), problem.time, notes)
+            reference = Behaviour(system, _reference_design(problem, design), JOINT_STATES)
+            return figures, figures_of(reference, problem.time, [])
+    except Stopped:
+        notes.append(OUT_OF_TIME)
+    figures = dict.fromkeys(KEYS)
+    if problem.measure == Measure.MTTF:
+        figures["mttf"] = Behaviour(system, design, JOINT_STATES).mttf
+    else:
+        p, q, _ = point_failure(system, design, problem.measure, problem.time)
+        figures[problem.measure], figures[problem.minimized] = p, q
+    return figures, None
+
+
+def _with_grace(clock: Clock) -> Clock:
+    """A clock that runs a little past the end of a search, however that ended."""
+    longer = clock.allowing(math.inf)
+    if clock.interrupt.is_set():
+        longer.limit, longer.interrupt = clock.elapsed(), threading.Event()
+    longer.limit = max(longer.limit, clock.elapsed()) + _GRACE_SECONDS
+    return longer
+
+
+def _risk(problem: Problem, figures: Figures) -> float:
+    good, bad = figures[problem.measure], figures[problem.minimized]
+    assert good is not None and bad is not None
+    if problem.measure == Measure.MTTF:
+        return 1 / good if good else math.inf
+    return float(risk_of(good, bad))
+
+
+def _reference_design(problem: Problem, design: Design) -> dict[str, Choice]:
     """What gains compare with: the installed plant where it is kept, and no spares elsewhere."""
     bare = without_spares(problem.system, design, problem.time)
     return {name: spec.installed if spec.keep_installed else bare[name] for name, spec in problem.system.specs.items()}
-
-
-def evaluated(solver: DeepeningSearch, outcome: SearchOutcome, notes: list[str]) -> dict[str, Any]:
-    """The design's figures, worked out anew from the model, and held against what the solver believed."""
-    problem, system, design = solver.problem, solver.problem.system, solver.design(outcome.rows)
-    figures = figures_of(Behaviour(system, design, JOINT_STATES), problem.time, notes)
-    baseline = figures_of(Behaviour(system, _reference_design(problem, design), JOINT_STATES), problem.time, [])
-    resources = resources_used(system, design, system.installed())
-    if any(spec.keep_installed for spec in system.top):
-        notes.append("Gains compare with the installed plant, and resources count only what is added to it.")
-    if figures[problem.measure] is None:
-        raise ModelError(f"the {problem.measure} of the best design cannot be worked out exactly", "measure")
-    risk, believed = problem.risk(figures), float(solver.space.risk(outcome.rows))
-    agrees = math.isclose(min(risk, 700), min(believed, 700), rel_tol=1e-8, abs_tol=1e5 * NEGLIGIBLE)
-    if not agrees and problem.measure == "mttf":
-        notes.append("The search's time grid was too coarse for these lifetimes to prove the design best.")
-        outcome.proven, outcome.bound, agrees = False, None, True
-    within = all(resources[name] <= limit * (1 + 1e-12) for name, limit in problem.limits.items())
-    if not agrees or not within or risk > problem.question.max_risk * (1 + 1e-8):
-        raise RuntimeError("the solver's design failed its independent check; please report this model")
-    minimize = problem.question.minimize
-    value: Any = figures[problem.minimized] if minimize is None else resources[problem.resources[minimize]]
-    bound = value if outcome.proven else bound_as_figure(problem, outcome.bound)
-    gap = None if bound is None else abs(value - bound) / value if value and bound != value else 0.0
-    return figures | {
-        "design": design_to_dict(system, design),
-        "resources": resources,
-        "gains": gains(figures, baseline),
-        "baseline": baseline,
-        "bound": bound,
-        "gap": gap,
-        "_design": design,
-    }

@@ -1,31 +1,37 @@
-"""Joins the tables of blocks that form a module into one table of its undominated designs."""
+"""Joins the tables of blocks that form a module into one table of its undominated designs.
+
+A module reaches the system only through its own chance, and the structure is coherent. So a design of it that another
+matches in risk and in every resource is never needed, nor one that leaves the other blocks less than their least.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from redopt.analysis.structure.bdd import Bdd
 from redopt.analysis.structure.circuit import circuit_of
 from redopt.analysis.structure.compiled import Compiled
+from redopt.model.arrays import Floats, Indices
 from redopt.runtime import progress
-from redopt.runtime.clock import Clock
+from redopt.runtime.clock import Clock, check_running
 from redopt.solvers.problem import risk_of
 from redopt.solvers.tables.dominance import undominated
 from redopt.solvers.tables.table import Table, stacked
 
 _BATCH = 2_000_000
+_MOST_GENES = 200_000_000
+_TIMED_PAIRS = 10_000  # smaller joins are not worth a look at the clock
 
 
 class TooLarge(Exception):
-    pass
+    """A join would have more rows than it is allowed."""
 
 
 class Merger:
     """In the tables here, the genes of a row are the rows that it takes from the tables of its `blocks`."""
 
-    def __init__(self, structure: Compiled, tables: Sequence[Table], limits: Any, clock: Clock) -> None:
+    def __init__(self, structure: Compiled, tables: Sequence[Table], limits: Floats, clock: Clock) -> None:
         self.structure, self._clock = structure, clock
         least = [table.use.min(0) for table in tables]
         self._slack = limits - np.sum(least, axis=0)
@@ -67,7 +73,8 @@ class Merger:
         for node in self.tables.keys() - {root}:
             idle = self.tables[node]
             least = least + self._least[node]
-            table = self._pair(table, idle._replace(p=0 * idle.p + 1, q=0 * idle.q).pruned(), True, least)
+            harmless = idle._replace(p=np.ones_like(idle.p), q=np.zeros_like(idle.q))
+            table = self._pair(table, harmless.pruned(), True, least)
             blocks += self.blocks[node]
         return table._replace(genes=table.genes[:, np.argsort(blocks)])
 
@@ -80,9 +87,9 @@ class Merger:
         table, least = self.tables[members[0]], self._least[members[0]]
         for done, member in enumerate(members[1:], 2):
             pairs = len(table.q) * len(self.tables[member].q)
-            if pairs > most_pairs or len(table.q) > most_rows or table.genes.size > 100 * _BATCH:
+            if pairs > most_pairs or len(table.q) > most_rows or table.genes.size > _MOST_GENES:
                 raise TooLarge
-            if pairs > 10_000:
+            if pairs > _TIMED_PAIRS:
                 if self._clock.is_out(pairs):
                     raise TooLarge
                 progress.say(f"Joining blocks: {done} of {len(members)}, {len(table.q):,} designs")
@@ -90,7 +97,7 @@ class Merger:
             table = self._pair(table, self.tables[member], in_series, least)
         return table
 
-    def _pair(self, first: Table, second: Table, in_series: bool, least: Any) -> Table:
+    def _pair(self, first: Table, second: Table, in_series: bool, least: Floats) -> Table:
         pieces = []
         step = max(1, _BATCH // max(1, len(second.q)))
         room = self._slack + least
@@ -109,6 +116,8 @@ class Merger:
             x, y = first.take(a[kept]), second.take(b[kept])
             p, q = (x.p * y.p, x.q + x.p * y.q) if in_series else (x.p + x.q * y.p, x.q * y.q)
             pieces.append(Table(p, q, use[kept], np.hstack([x.genes, y.genes])))
+            if start + step < len(first.q):
+                check_running()
         return pieces[0] if len(pieces) == 1 else stacked(pieces).pruned()
 
     def _enumerated(self, node: int, members: Sequence[int], most: float) -> Table:
@@ -116,7 +125,7 @@ class Merger:
         room = self._slack + sum(self._least[member] for member in members)
         if math.prod(len(table.q) for table in tables) > 20 * most:
             raise TooLarge
-        picks, use = combinations(tables, room, min(most, _BATCH))
+        picks, use = combinations([table.use for table in tables], room, min(most, _BATCH))
         diagram = self.structure.diagram(node, members)
         chances = {member: (t.p[rows], t.q[rows]) for member, t, rows in zip(members, tables, picks.T, strict=True)}
         blocks = [chances[member] for member in diagram.variables]
@@ -125,15 +134,18 @@ class Merger:
         return best._replace(genes=np.hstack([t.genes[rows] for t, rows in zip(tables, best.genes.T, strict=True)]))
 
 
-def combinations(tables: Sequence[Table], room: Any, most: float) -> tuple[Any, Any]:
-    """Every way to take a row from each table within `room`, and what each way uses."""
-    picks, use = np.zeros((1, 0), np.int32), np.zeros((1, len(room)))
-    still_needed = np.cumsum([0 * use[0], *(table.use.min(0, initial=np.inf) for table in tables[:0:-1])], axis=0)
-    for table, needed in zip(tables, still_needed[::-1], strict=True):
-        if len(use) * len(table.q) > 10 * most:
+def combinations(uses: Sequence[Floats], room: Floats, most: float) -> tuple[Indices, Floats]:
+    """Every way to take a row from each table within `room`, and what each way uses. Raises TooLarge past `most`."""
+    picks, use = np.zeros((1, 0), np.int64), np.zeros((1, len(room)))
+    if not all(map(len, uses)):
+        return np.zeros((0, len(uses)), np.int64), use[:0]
+    still_needed = np.sum([own.min(0) for own in uses], axis=0)
+    for own in uses:
+        if len(use) * len(own) > 10 * most:
             raise TooLarge
-        a, b = np.nonzero((use[:, None] + table.use + needed <= room).all(2))
-        if len(a) > most:
+        still_needed = still_needed - own.min(0)
+        before, now = np.nonzero((use[:, None] + own + still_needed <= room).all(2))
+        if len(before) > most:
             raise TooLarge
-        picks, use = np.column_stack([picks[a], b.astype(np.int32)]), use[a] + table.use[b]
+        picks, use = np.column_stack([picks[before], now]), use[before] + own[now]
     return picks, use

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from redopt.model.arrays import Floats, Indices
+from redopt.model.enums import Measure
 from redopt.solvers.problem import Problem, SearchQuestion, risk_of
 from redopt.solvers.tables.table import Table
 
@@ -33,7 +34,7 @@ class DesignSpace:
         self.structure = problem.structure
         self.sizes: Indices = np.array([len(table.q) for table in tables])
         self.starts: Indices = np.cumsum(self.sizes) - self.sizes
-        self.additive = self.structure.in_series and weights is None
+        self.additive = problem.additive
         self.p: Floats = np.concatenate([table.p for table in tables])
         self.q: Floats = np.concatenate([table.q for table in tables])
         self.use: Floats = np.ascontiguousarray(np.concatenate([table.use for table in tables]).T)
@@ -59,7 +60,8 @@ class DesignSpace:
 
     def used(self, rows: Indices) -> Floats:
         """The ticks of each resource that a design uses."""
-        return np.sum(self.use[:, self.starts + rows], axis=1)
+        ticks: Floats = self.use[:, self.starts + rows].sum(1)
+        return ticks
 
     def risk(self, rows: Indices) -> float:
         """The system's risk with one design."""
@@ -71,21 +73,33 @@ class DesignSpace:
         """The risk with each of many designs, which are given by block and design."""
         flat = (np.transpose(designs) + self.starts).T
         if self.additive:
-            return np.sum(self.row_risk[flat], axis=0)
+            total: Floats = self.row_risk[flat].sum(0)
+            return total
         return self.risk_from(list(zip(self.p[flat], self.q[flat], strict=True)))
 
     def risk_from(self, chances: Sequence[tuple[Floats, Floats]]) -> Floats:
         """The risk from each block's p and q, which broadcast against each other."""
-        p, q = self.structure.circuit.chances(chances)
-        with np.errstate(divide="ignore"):
-            return risk_of(p, q) if self.weights is None else 1 / (p @ self.weights)
+        p, q = map(np.asarray, self.structure.circuit.chances(chances))
+        if self.weights is None:
+            return risk_of(p, q)
+        if self.problem.measure == Measure.MTTF:
+            return _reciprocal(p @ self.weights)
+        return risk_of(p @ self.weights, q @ self.weights)
+
+    def risk_of_columns(self, risks: Floats) -> Floats:
+        """The risk from the system's -log P in each column, which is the last axis."""
+        assert self.weights is not None
+        if self.problem.measure == Measure.MTTF:
+            return _reciprocal(np.exp(-risks) @ self.weights)
+        return risk_of(np.exp(-risks) @ self.weights, -np.expm1(-risks) @ self.weights)
 
     def risk_after(self, rows: Indices, moves: Indices) -> Floats:
         """The risk if one block takes another row, for each of the flat rows `moves`. Good to 1e-16 of today's."""
         flat, blocks = self.starts + rows, self.block_of[moves]
         if self.additive:
             own = self.row_risk[flat]
-            return np.maximum(own.sum() - own, 0)[blocks] + self.row_risk[moves]
+            of_others: Floats = np.maximum(own.sum() - own, 0)
+            return of_others[blocks] + self.row_risk[moves]
         chances = list(zip(self.p[flat], self.q[flat], strict=True))
         if self.weights is not None:
             risks = np.empty(len(moves))
@@ -104,3 +118,8 @@ class DesignSpace:
 
     def objective(self, question: SearchQuestion, rows: Indices) -> float:
         return float(self.risk(rows) if question.minimize is None else self.used(rows)[question.minimize])
+
+
+def _reciprocal(mttf: Floats) -> Floats:
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.divide(1.0, mttf)

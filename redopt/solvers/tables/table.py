@@ -18,7 +18,8 @@ BEYOND = -1
 class Table(NamedTuple):
     """One row for each design of a block.
 
-    A row whose first gene is BEYOND is no design. It stands, at their best, for designs too large to have been listed.
+    A row whose genes are BEYOND is open: it stands, at their best, for designs too large to have been listed. Open rows
+    come last.
 
     Attributes:
         p: The chance that the block works, by row. For the MTTF or a load curve: by row, and then time or level.
@@ -36,7 +37,7 @@ class Table(NamedTuple):
         return Table(self.p[rows], self.q[rows], self.use[rows], self.genes[rows])
 
     def within(self, room: Floats) -> "Table":
-        return self.take((self.use <= room).all(1))
+        return self.take(np.flatnonzero((self.use <= room).all(1)))
 
     def listed(self) -> "Table":
         return self.take(self.genes[:, 0] != BEYOND)
@@ -50,6 +51,7 @@ def stacked(tables: Sequence[Table]) -> Table:
 
 
 def decoded(spec: Spec, genes: Sequence[int]) -> dict[str, Choice]:
+    """The design of a block, and of those inside it, that a row's genes hold."""
     design, at = {}, 0
     for member in spec.family():
         end = at + len(member.options)
@@ -59,4 +61,8 @@ def decoded(spec: Spec, genes: Sequence[int]) -> dict[str, Choice]:
 
 def count_columns(spec: Spec) -> list[bool]:
     """Which genes are counts of units."""
-    return [is_count for member in spec.family() for is_count in (*[True] * len(member.options), False)]
+    columns = []
+    for member in spec.family():
+        columns += [True for _ in member.options]
+        columns.append(False)
+    return columns

@@ -1,1 +1,1 @@
-"""The exact search where a row is a whole curve, and the figure is a weighted sum over it."""
+"""The exact search where a row is a whole curve, and the figure a weighted sum over it: the MTTF, and load curves."""
