@@ -31,7 +31,12 @@ OPEN_PSA_KEYS = by_name(
     Key("top", TEXT, "The top gate", "the only one"),
 )
 STRUCTURE_KEYS = by_name(
-    Key("diagram", DIAGRAM, "`series(...)`, `parallel(...)`, `k_of_n(k, ...)`: k must work"),
+    Key(
+        "diagram",
+        DIAGRAM,
+        "`series(...)`, `parallel(...)`, `k_of_n(k, ...)`: k must work",
+        guesses=("series", "parallel", "rbd"),
+    ),
     Key(
         "fault_tree",
         TEXT,

@@ -6,13 +6,17 @@ from typing import Any
 
 from redopt.formats.keys import FILE_KEYS, FORMAT, STRUCTURE_KEYS, TOP_KEYS
 from redopt.model import checks
+from redopt.model.block import DEFAULTS_KEYS
+from redopt.model.economics import Economics
 from redopt.model.errors import ModelError
+from redopt.model.goal import Goal
 from redopt.model.keys import Keyed, checked_names
 from redopt.model.laws import LAWS
 from redopt.model.model import Model
 from redopt.model.structure import Cuts, Diagram, FaultTree, Network, Paths, Structure
 
 _FORMS = [name for name in STRUCTURE_KEYS if name != "gates"]
+_TABLES = {"goal": Goal.KEYS, "structure": STRUCTURE_KEYS, "economics": Economics.KEYS, "defaults": DEFAULTS_KEYS}
 # The order in which a file is written.
 _WRITTEN = (
     *("name", "mission_time", "time_unit", "demand", "structure", "defaults", "blocks"),
@@ -24,6 +28,7 @@ _LARGEST_WHOLE = 1e15
 
 
 def check_format(mapping: object) -> None:
+    """Refuse a file of a later format, before its unknown keys are blamed."""
     version = checks.at("format", lambda value: checks.whole(value, 1), checks.table(mapping).get("format", FORMAT))
     if version > FORMAT:
         raise ModelError(f"this redopt reads format {FORMAT}, and the file is of format {version}; upgrade redopt")
@@ -36,8 +41,17 @@ def from_mapping(
     warnings: Sequence[str] = (),
     table_time_units: Sequence[str] = (),
 ) -> Model:
-    """The model that a file's mapping states. Any files that it names have been merged into it already."""
+    """The model that a file's mapping states. Any files that it names have been merged into it already.
+
+    Args:
+        mapping: The file's keys.
+        sources: The files that it came from.
+        notes: The assumptions made in reading them.
+        warnings: What in them could mean something else.
+        table_time_units: The units of time of its table, if that had several.
+    """
     check_format(mapping)
+    _check_places(mapping)
     checked_names(mapping, TOP_KEYS)
     given = {name: value for name, value in mapping.items() if value is not None and name not in FILE_KEYS}
     if "structure" in given:
@@ -45,9 +59,19 @@ def from_mapping(
     return Model(**given, sources=sources, notes=notes, warnings=warnings, table_time_units=table_time_units)
 
 
+def _check_places(mapping: Mapping[str, object]) -> None:
+    """Refuse a key that stands at the top, but belongs in one of the tables."""
+    for name in mapping:
+        for table, keys in _TABLES.items():
+            if name in keys and name not in TOP_KEYS:
+                raise ModelError(f"{name} does not stand at the top; write {table}.{name}")
+
+
 def _structure(value: object) -> object:
     if isinstance(value, Structure):
         return value
+    if isinstance(value, str):
+        raise ModelError(f"must say which form this is, as in structure.diagram = {checks.shown(value)}")
     checked_names(value, STRUCTURE_KEYS)
     given = checks.table(value)
     forms = [name for name in given if name in _FORMS]

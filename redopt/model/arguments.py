@@ -15,7 +15,14 @@ _RESOURCES = ("minimize", "per", "over")
 def plain_arguments(
     given: Mapping[str, object], goal: Goal, resources: Sequence[str], time_unit: str | None
 ) -> dict[str, object]:
-    """The new value of each argument that has one. What is no text is left for the command to check."""
+    """The new value of each argument that has one. What is no text is left for the command to check.
+
+    Args:
+        given: A call's arguments, by name.
+        goal: The model's own, whose measure a target must suit.
+        resources: The model's spelling of each.
+        time_unit: The model's.
+    """
     plain: dict[str, object] = {}
     for name, value in given.items():
         if name in _RESOURCES:
@@ -43,6 +50,7 @@ def plain_arguments(
 
 
 def has_unit(value: object, check: checks.Check = checks.time) -> bool:
+    """Whether a figure, as `check` reads it, names a unit of time."""
     return isinstance(check(value), Timed)
 
 
@@ -50,11 +58,13 @@ def _respelt(value: object, resources: Sequence[str]) -> object:
     if isinstance(value, (list, tuple)):
         return [_respelt(name, resources) for name in value]
     if isinstance(value, str):
-        return find_resource((*resources, TOTAL_COST), value) or value
+        as_key = value.replace(" ", "_").replace("-", "_")
+        return find_resource(resources, value) or find_resource([TOTAL_COST], as_key) or value
     return value
 
 
 def bare_time_warning(time: float, time_unit: str | None, table_units: Sequence[str]) -> str:
+    """For a `time` with no unit, given to a model whose table had several `table_units`."""
     unit = time_unit or "h"
     other = next((each for each in table_units if each != unit), unit)
     return (

@@ -1,5 +1,6 @@
 """Parts and blocks, as the user states them. A key left at None is not set."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -32,12 +33,27 @@ STANDBY = {
     "loaded": Standby.HOT,
     "light": Standby.WARM,
     "unloaded": Standby.COLD,
+    "active": Standby.HOT,
 }
-_COMMON_RESOURCES = ("cost", "price", "mass", "weight", "volume", "power")
+# Names that users try on a block, and that no single key stands for.
+_ADVICE = {
+    ("cost", "price", "mass", "weight", "volume", "power"): "a resource goes in uses, as in uses = {{ {name} = 1 }}",
+    ("spares", "redundancy", "voting"): "give units, how many there are, and required, how many must work",
+    ("law", "shape", "scale"): 'a law goes in life, as in life = {{ law = "weibull", shape = 2, scale = 900 }}',
+    ("pfd", "sil"): "that is a result: give failure_rate and test_interval, or a known PFD as unavailability",
+    ("description", "note", "notes", "comment"): "in TOML, write a remark after #",
+}
 
 
 def _reliability(value: object) -> float | tuple[float, ...]:
     return checks.items(value, checks.probability) if isinstance(value, (list, tuple)) else checks.probability(value)
+
+
+def _fit(value: object) -> float:
+    """A number of FIT, with or without that word."""
+    if isinstance(value, str) and (found := re.fullmatch(r"(\d+\.?\d*(?:e[-+]?\d+)?) ?fits?", value.strip().lower())):
+        return checks.not_negative(float(found[1]))
+    return checks.not_negative(value)
 
 
 def _amount(value: object) -> Amount:
@@ -65,7 +81,9 @@ def _required(value: object) -> int | str:
     if isinstance(value, str) and value.strip().lower() == MAJORITY:
         return MAJORITY
     if isinstance(value, str):
-        raise ModelError(f'must be a whole number or "majority", not {checks.shown(value)}')
+        vote = re.fullmatch(r"(\d+) ?(?:oo|of|out of) ?(\d+)", value.strip().lower())
+        hint = f"; write required = {vote[1]} and units = {vote[2]}" if vote else ""
+        raise ModelError(f'must be a whole number or "majority", not {checks.shown(value)}{hint}')
     return checks.unit_count(value)
 
 
@@ -107,13 +125,17 @@ class UnitKeys(Record):
         "The constant failure rate of one unit",
         headers="λ|lambda|hazard rate|λdu|λ du|lambda du|λd|λp|fr|base failure rate|лямбда|интенсивность отказов"
         "|интенсивность отказа|інтенсивність відмов",
+        guesses="rate|afr",
     )
-    fit: float | None = key(AMOUNT, "Failures in 1e9 hours", headers="fits|fit rate")
+    fit: Figure | None = key(
+        Kind(_fit, AMOUNT.words, keys.RATE_OR_ZERO.schema), "Failures in 1e9 hours", headers="fits|fit rate"
+    )
     mtbf: Figure | None = key(
         TIME,
         "The mean working time, 1 / rate, without the repair",
         headers="mean time between failures|наработка на отказ|средняя наработка на отказ|наработка"
         "|напрацювання на відмову|середнє напрацювання на відмову|наробіток на відмову",
+        guesses="mtbr",
     )
     mttf: Figure | None = key(
         TIME,
@@ -160,6 +182,7 @@ class UnitKeys(Record):
         "Failures stay hidden until the next proof test, which comes this often",
         "none are hidden",
         "proof test interval|proof test period|test period|ti|t1|pti",
+        guesses="proof test|test",
     )
     coverage: Figure | None = key(
         CHANCE, "The share of a tested part's failures that diagnostics find at once", "0", "dc|diagnostic coverage"
@@ -180,6 +203,7 @@ class UnitKeys(Record):
         "How many are installed. A block with 0 is a candidate, not yet built",
         "as many of the first option as must work",
         "qty|quantity|count|installed|количество|кол во|кількість|к сть",
+        guesses="n",
     )
 
     def _check_together(self, given: Mapping[str, object]) -> None:
@@ -230,6 +254,7 @@ class Block(UnitKeys):
         "How many units must work. A majority is more than half, whatever their number",
         "1",
         "needed|required units|units required|требуется|необходимо|потрібно|необхідно",
+        guesses="k",
     )
     demand: float | None = key(
         keys.POSITIVE,
@@ -255,7 +280,7 @@ class Block(UnitKeys):
     )
     standby: str | Sequence[str] | None = key(
         _one_or_list(_standby, "`hot`, `warm`, `cold`, or a list", keys.any_case(STANDBY)),
-        "How spares wait; also `loaded`, `light`, `unloaded`. "
+        "How spares wait; also `loaded` or `active`, `light`, `unloaded`. "
         "A list lets the optimizer choose; `analyze` takes the first",
         "`hot`",
         "standby mode|резерв|тип резерва|вид резерва|тип резерву",
@@ -268,6 +293,7 @@ class Block(UnitKeys):
         "The chance that a switchover succeeds. It skips dead spares; a failed one fails the block",
         "1",
         "switch reliability|switchover success",
+        guesses="switchover|failover",
     )
     switch_mode: str | None = key(
         keys.word("switch mode", ("per_demand", "shared")),
@@ -316,6 +342,7 @@ BLOCK_CHECKS = {name: each.kind.check for name, each in BLOCK_KEYS.items()}
 
 
 def as_block(value: object) -> Block:
+    """A block as it is, or from the table that a file holds for it."""
     if isinstance(value, Block):
         return value
     given = checks.table(value)
@@ -330,6 +357,9 @@ def _check_places(given: Mapping[str, object], valid: Mapping[str, keys.Key]) ->
             continue
         if name in BLOCK_KEYS:
             raise ModelError(f"{name} belongs on the block, not on one of its options")
-        if str(name).lower() in _COMMON_RESOURCES:
-            raise ModelError(f"unknown key {name!r}; a resource goes in uses, as in uses = {{ {name} = 1 }}")
+        if str(name).lower() in STANDBY:
+            raise ModelError(f'unknown key {name!r}; write standby = "{name}"')
+        for names, advice in _ADVICE.items():
+            if str(name).lower() in names:
+                raise ModelError(f"unknown key {name!r}; {advice.format(name=name)}")
         raise keys.unknown_key(name, valid)

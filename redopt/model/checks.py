@@ -31,6 +31,7 @@ class ReadOnly(dict[str, T]):
 
 
 def shown(value: object) -> str:
+    """A value as an error quotes it."""
     written = repr(value)
     return written if len(written) <= _LONGEST_SHOWN else written[: _LONGEST_SHOWN - 3] + "..."
 
@@ -39,7 +40,8 @@ def number(value: object) -> float:
     if type(value) is float or type(value) is Timed:
         result: float = value
     elif isinstance(value, bool) or not isinstance(value, (int, Real, Decimal)):
-        raise ModelError(f"must be a number, not {shown(value)}")
+        is_figure = isinstance(value, str) and value.strip()[:1].isdigit()
+        raise ModelError(f"must be a number{', with no quotes or unit' if is_figure else ''}, not {shown(value)}")
     else:
         try:
             result = float(value)
@@ -69,6 +71,8 @@ def figure(value: object, dimension: Dimension) -> object:
 
 def probability(value: object) -> float:
     if not 0 <= (result := number(figure(value, Dimension.CHANCE))) <= 1:
+        if isinstance(value, str) and "%" in value:
+            raise ModelError(f"must be between 0% and 100%, not {value}")
         hint = f"; for {result:g}% write {result / 100:g}" if 1 < result <= 100 else ""
         raise ModelError(f"must be between 0 and 1, not {result:g}{hint}")
     return result
@@ -83,6 +87,7 @@ def positive_time(value: object) -> float:
 
 
 def time_or_never(value: object) -> float:
+    """A time above 0, or infinity, which JSON can only write as "inf"."""
     if value == math.inf or (isinstance(value, str) and value.lower() == "inf"):
         return math.inf
     return positive_time(value)
@@ -97,6 +102,7 @@ def positive_rate(value: object) -> float:
 
 
 def whole(value: object, least: int, most: float = math.inf) -> int:
+    """A whole number from `least` to `most`."""
     result = number(value)
     if not result.is_integer() or result < least:
         raise ModelError(f"must be a whole number, {least} or more, not {shown(value)}")
@@ -118,6 +124,7 @@ def flag(value: object) -> bool:
 
 
 def text(value: object) -> str:
+    """One line that is not blank."""
     if not isinstance(value, str) or not value.strip():
         raise ModelError(f"must be some text, not {shown(value)}")
     if not value.isprintable() and any(map(_is_control, value)):
@@ -162,6 +169,7 @@ def table(value: object) -> Mapping[str, Any]:
 
 
 def items(value: object, check: Callable[[object], T], least: int = 1) -> tuple[T, ...]:
+    """A list of `least` or more items, each of which passes `check`."""
     if not isinstance(value, (list, tuple)):
         raise ModelError(f"must be a list, not {shown(value)}")
     if len(value) < least:
@@ -181,14 +189,6 @@ def named(value: object, check: Callable[[object], T]) -> Mapping[str, T]:
     return ReadOnly({text(name): at(name, check, item) for name, item in table(value).items()})
 
 
-def known_keys(value: object, valid: Collection[str]) -> Mapping[str, Any]:
-    given = table(value)
-    for key in given:
-        if key not in valid:
-            raise unknown("key", key, valid)
-    return given
-
-
 def needed_keys(value: Mapping[str, T], needed: Iterable[str]) -> Mapping[str, T]:
     for key in needed:
         if key not in value:
@@ -197,6 +197,7 @@ def needed_keys(value: Mapping[str, T], needed: Iterable[str]) -> Mapping[str, T
 
 
 def at(place: str, check: Callable[[Given], T], value: Given) -> T:
+    """`check(value)`, with `place` put in front of the place of any error."""
     try:
         return check(value)
     except ModelError as error:

@@ -17,6 +17,12 @@ def _years(value: object) -> int:
     return checks.whole(years, 1, _MOST_YEARS)
 
 
+def _yearly(value: object) -> str:
+    if isinstance(value, (int, float)):
+        raise ModelError('names a resource, as in yearly = "upkeep"; each part gives its own amount of it in uses')
+    return checks.text(value)
+
+
 @declares_keys
 @dataclass(frozen=True, kw_only=True)
 class Economics(Keyed):
@@ -30,9 +36,18 @@ class Economics(Keyed):
         Kind(_years, "1, 2, 3...", {"type": ["integer", "string"], "minimum": 1, "maximum": _MOST_YEARS}),
         "How many years of upkeep and downtime are counted",
         "needed with either",
+        guesses="lifetime|life|horizon|period",
     )
-    discount_rate: float = key(keys.CHANCE, "What is paid in year y counts as (1 + this)^-y of it", "0", unset=0.0)
-    yearly: str | None = key(keys.TEXT, "The resource that is paid each year", "none")
+    discount_rate: float = key(
+        keys.CHANCE,
+        "What is paid in year y counts as (1 + this)^-y of it",
+        "0",
+        unset=0.0,
+        guesses="interest|interest rate|rate|wacc",
+    )
+    yearly: str | None = key(
+        keys.TEXT._replace(check=_yearly), "The resource that is paid each year", "none", guesses="upkeep|opex|annual"
+    )
     downtime_cost: float | None = key(keys.AMOUNT, "The loss for each hour down, whatever the `time_unit`")
     failure_cost: float | None = key(keys.AMOUNT, "In place of `downtime_cost`: the loss from a failed mission")
 
@@ -46,6 +61,8 @@ class Economics(Keyed):
             raise ModelError("needs downtime_cost, failure_cost or yearly")
         if self.years is None and (self.yearly is not None or self.downtime_cost is not None):
             raise ModelError("needs 'years': how long upkeep and downtime are paid for")
+        if self.loss == math.inf:
+            raise ModelError("is too large to count with; give money in a larger unit", "downtime_cost")
 
     @property
     def annuity(self) -> float:

@@ -59,13 +59,21 @@ class Goal(Record):
     target: float | None = key(
         Kind(checked_target, "0 to 1; a time for `mttf`", keys.TIME.schema),
         "The least reliability, availability or MTTF to reach",
+        guesses="reliability|availability|mttf|min reliability",
     )
-    max_failure: float | None = key(keys.CHANCE, "In place of `target`: the greatest unreliability or unavailability")
+    max_failure: float | None = key(
+        keys.CHANCE,
+        "In place of `target`: the greatest unreliability or unavailability",
+        guesses="pfd|unreliability|unavailability",
+    )
     minimize: str | None = key(
         keys.TEXT, "The resource to spend least of; or `total_cost`, which needs `economics` and no target", "`cost`"
     )
     measure: str | None = key(
-        keys.word("measure", MEASURES), "What makes a design good", "`reliability`, where the model gives it"
+        keys.word("measure", MEASURES),
+        "What makes a design good",
+        "`reliability`, where the model gives it",
+        guesses="maximize|maximise",
     )
     robust: bool | None = key(
         keys.FLAG, "Choose the design, and meet the target, on the figure expected under each `error_factor`", "false"
@@ -87,6 +95,7 @@ class Goal(Record):
 
     @property
     def has_target(self) -> bool:
+        """Whether `target` or `max_failure` is given."""
         return self.target is not None or self.max_failure is not None
 
     def overridden(
@@ -98,7 +107,7 @@ class Goal(Record):
         robust: bool | None = None,
         gap: Figure | None = None,
     ) -> "Goal":
-        """This goal, with the arguments of a call laid over it."""
+        """This goal, with the arguments of a call laid over it. Each means what its key does; None leaves it."""
         if target is None and max_failure is None:
             if measure and self.has_target and (measure == Measure.MTTF) != (self.measure == Measure.MTTF):
                 raise ModelError(f"the model's target is not one for the measure {measure}; give a target too")

@@ -6,17 +6,26 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar, dataclass_transform
 
 from redopt.model import caps, checks
-from redopt.model.errors import ModelError, unknown
+from redopt.model.errors import ModelError, nearest, unknown
 from redopt.model.units import Dimension
 
 Schema: TypeAlias = dict[str, object]
 # A number, or text with a unit such as "8000 h". Inside a Model it is always a number.
 Figure: TypeAlias = float | str
 R = TypeVar("R", bound="Record")
+# Other names are many, so a slip for one of them must be closer than one for a key.
+_NEARLY = 0.85
 
 
 class Kind(NamedTuple):
-    """A type of value: its check, its range in the manual's words, its JSON Schema, and what it measures."""
+    """A type of value.
+
+    Attributes:
+        check: Gives a value in its plain form, or raises ModelError.
+        words: Its range, as the manual says it.
+        schema: Its JSON Schema.
+        dimension: What it measures, if it may be written with a unit.
+    """
 
     check: checks.Check
     words: str
@@ -25,7 +34,17 @@ class Kind(NamedTuple):
 
 
 class Key(NamedTuple):
-    """One key of a model. `default` is in the manual's words; `headers` are its other names in a table."""
+    """One key of a model.
+
+    Attributes:
+        name: As a file spells it.
+        kind: The type and range of its value.
+        meaning: One line for the manual, the schema and `help`.
+        default: What holds when it is left out, in the manual's words.
+        headers: Its other names in a table, in lower case.
+        needed: Whether it must be given.
+        guesses: What else users call it. These are refused, with this key as the suggestion.
+    """
 
     name: str
     kind: Kind
@@ -33,12 +52,13 @@ class Key(NamedTuple):
     default: str = ""
     headers: tuple[str, ...] = ()
     needed: bool = False
+    guesses: tuple[str, ...] = ()
 
     def check(self, value: object) -> object:
         return self.kind.check(value)
 
 
-def key(kind: Kind, meaning: str, default: str = "", headers: str = "", unset: object = None) -> Any:
+def key(kind: Kind, meaning: str, default: str = "", headers: str = "", unset: object = None, guesses: str = "") -> Any:
     """Declares a dataclass field as a key.
 
     Args:
@@ -47,11 +67,16 @@ def key(kind: Kind, meaning: str, default: str = "", headers: str = "", unset: o
         default: What holds when it is left out, in the manual's words.
         headers: Its other names in a table, in lower case, between bars.
         unset: The field's value when it is left out, or a function that makes it. MISSING if it must be given.
+        guesses: Names that users try in its place, in lower case, between bars.
     """
-    declared = Key("", kind, meaning, default, tuple(headers.split("|")) if headers else (), unset is MISSING)
+    declared = Key("", kind, meaning, default, _between_bars(headers), unset is MISSING, _between_bars(guesses))
     if callable(unset):
         return field(default_factory=unset, metadata={"key": declared})
     return field(default=unset, metadata={"key": declared})
+
+
+def _between_bars(names: str) -> tuple[str, ...]:
+    return tuple(names.split("|")) if names else ()
 
 
 def keys_of(declaring: type) -> dict[str, Key]:
@@ -61,6 +86,7 @@ def keys_of(declaring: type) -> dict[str, Key]:
 
 
 def by_name(*keys: Key) -> dict[str, Key]:
+    """Keys that no dataclass holds, in the form that `keys_of` gives."""
     return {each.name: each for each in keys}
 
 
@@ -145,23 +171,27 @@ def checked_names(value: object, keys: Mapping[str, Key]) -> Mapping[str, object
 
 
 def unknown_key(name: object, keys: Mapping[str, Key]) -> ModelError:
-    """The error for a name that is no key. A table's header for a key, such as "beta", leads to that key."""
-    header = str(name).lower().replace("_", " ")
-    for each in keys.values():
-        if header in each.headers:
-            return ModelError(f"unknown key {name!r}; did you mean {each.name!r}?")
-    return unknown("key", name, keys)
+    """The error for a name that is no key. Another name for a key, such as "beta", leads to that key."""
+    typed = " ".join(str(name).lower().replace("_", " ").replace("-", " ").split())
+    key_of = {other: each.name for each in keys.values() for other in (*each.headers, *each.guesses)}
+    meant = key_of.get(typed) or nearest(str(name), keys) or key_of.get(nearest(typed, key_of, _NEARLY) or "")
+    # As in mtbf_hours: a key, and then its unit.
+    meant = meant or next((each for each in keys if typed.startswith(each.replace("_", " ") + " ")), None)
+    return ModelError(f"unknown key {name!r}; did you mean {meant!r}?") if meant else unknown("key", name, keys)
 
 
 def list_of(item: Schema, least: int = 1) -> Schema:
+    """The schema of a list of `least` or more like items."""
     return {"type": "array", "items": item, "minItems": least}
 
 
 def row_of(*items: Schema) -> Schema:
+    """The schema of a list of just these items, in order."""
     return {"type": "array", "items": list(items), "minItems": len(items), "maxItems": len(items)}
 
 
 def named(value: Schema) -> Schema:
+    """The schema of a table whose keys are users' names."""
     return {"type": "object", "additionalProperties": value}
 
 
@@ -170,6 +200,7 @@ def either(*schemas: Schema) -> Schema:
 
 
 def table_of(keys: Mapping[str, Key]) -> Schema:
+    """The schema of a table of these keys, and no others."""
     properties = {name: {**each.kind.schema, "description": each.meaning} for name, each in keys.items()}
     needed = [name for name, each in keys.items() if each.needed]
     return {"type": "object", "properties": properties, "additionalProperties": False, "required": needed}
@@ -182,10 +213,12 @@ def any_case(words: Collection[str]) -> Schema:
 
 
 def word(what: str, words: Collection[str]) -> Kind:
+    """One of some `words`, in any letter case. Errors call it a `what`."""
     return Kind(lambda value: checks.one_of(what, value, words), " or ".join(f"`{w}`" for w in words), any_case(words))
 
 
 def record_kind(declaring: type[Keyed]) -> Kind:
+    """A table of the keys that a class declares, or an instance of it."""
     return Kind(lambda value: from_table(declaring, value), "table", table_of(declaring.KEYS))
 
 

@@ -18,7 +18,13 @@ _LARGEST_EXPONENT = 709
 
 
 class Curve(NamedTuple):
-    """The chance of working, the chance of having failed, and the failure density: floats, or arrays over time."""
+    """Three floats, or three arrays over time.
+
+    Attributes:
+        p: The chance of working.
+        q: The chance of having failed, to its own full precision.
+        f: The failure density.
+    """
 
     p: Numbers
     q: Numbers
@@ -32,6 +38,7 @@ def cumulative_hazard(p: Numbers, q: Numbers) -> Floats:
 
 
 def from_hazard(cumulative: Numbers, hazard: Numbers) -> Curve:
+    """The curve whose -log p is `cumulative`, and rises at the rate `hazard`."""
     p = np.exp(-cumulative)
     return Curve(p, -np.expm1(-cumulative), np.where(p > 0, hazard, 0.0) * p)
 
@@ -40,7 +47,8 @@ class Life(ABC):
     """Anything with a time to failure: a part, a block or a system."""
 
     @abstractmethod
-    def at(self, time: Numbers) -> Curve: ...
+    def at(self, time: Numbers) -> Curve:
+        """P, Q and the density at one time, or at each of an array."""
 
     def constant_rate(self) -> float | None:
         """The hazard, where it is known not to change with age."""
@@ -51,7 +59,8 @@ class Law(Life):
     """The law of a part's lifetime or repair time."""
 
     @abstractmethod
-    def expected(self) -> float: ...
+    def expected(self) -> float:
+        """The mean time."""
 
     @abstractmethod
     def time_at(self, cumulative: Floats) -> Floats:
@@ -95,7 +104,13 @@ class Exponential(Parametric):
 
 @dataclass(frozen=True, slots=True)
 class Chance(Law):
-    """A bare probability. It holds as typed at `time`, and as a constant failure rate at other times."""
+    """A bare probability.
+
+    Attributes:
+        p: The chance of working.
+        q: Its complement.
+        time: When both hold as typed. At other times they follow a constant failure rate.
+    """
 
     p: float
     q: float
@@ -136,9 +151,13 @@ class Weibull(Parametric):
     1000.0
     """
 
-    shape: float = key(keys.POSITIVE, "Above 1 for wear-out, below 1 for early failures", unset=MISSING)
-    scale: float = key(keys.TIME, "The characteristic life, counted from `location`", unset=MISSING)
-    location: float = key(keys.TIME_OR_ZERO, "The failure-free time", "0", unset=0.0)
+    shape: float = key(
+        keys.POSITIVE, "Above 1 for wear-out, below 1 for early failures", unset=MISSING, guesses="beta|β|k"
+    )
+    scale: float = key(
+        keys.TIME, "The characteristic life, counted from `location`", unset=MISSING, guesses="eta|η|alpha"
+    )
+    location: float = key(keys.TIME_OR_ZERO, "The failure-free time", "0", unset=0.0, guesses="gamma|γ|shift")
 
     def at(self, time: Numbers) -> Curve:
         age = np.maximum(np.asarray(time) - self.location, 0.0) / self.scale
@@ -194,6 +213,7 @@ class Gamma(Parametric):
 
 
 def gamma_curve(shape: Numbers, rate: float, time: Numbers) -> Curve:
+    """The life that ends after `shape` exponential stages of this `rate`."""
     from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
     x = rate * time
@@ -242,7 +262,7 @@ class Normal(Parametric):
     """
 
     mean: float = key(keys.TIME_OR_ZERO, "The mean before the cut", unset=MISSING)
-    sd: float = key(keys.TIME, "The standard deviation before the cut", unset=MISSING)
+    sd: float = key(keys.TIME, "The standard deviation before the cut", unset=MISSING, guesses="sigma|std")
 
     def at(self, time: Numbers) -> Curve:
         from scipy.special import ndtr
@@ -288,7 +308,12 @@ class Distribution(Protocol):
 
 @dataclass(frozen=True)
 class ScipyLaw(Law):
-    """A frozen continuous distribution of scipy.stats, of the age `speed` x time."""
+    """A law from scipy.stats.
+
+    Attributes:
+        distribution: A frozen continuous distribution of the age.
+        speed: The age is this times the time.
+    """
 
     distribution: Distribution
     speed: float = 1.0

@@ -20,6 +20,7 @@ from redopt.model.goal import TOTAL_COST, Goal
 from redopt.model.keys import AMOUNT, POSITIVE, TEXT, Figure, Keyed, Kind, declares_keys, key
 from redopt.model.markov import Markov
 from redopt.model.options import Clock, chance_of
+from redopt.model.remarks import notes_on_economics
 from redopt.model.resolve import resolve
 from redopt.model.rules import check_economics
 from redopt.model.settling import in_time_unit, respellings, respelt
@@ -86,10 +87,13 @@ class Model(Keyed):
     """
 
     name: str | None = key(TEXT, "The system's name")
-    mission_time: float | None = key(keys.TIME, "The time at which reliability is stated")
+    mission_time: float | None = key(keys.TIME, "The time at which reliability is stated", guesses="time|t|duration")
     time_unit: str | None = key(TEXT, "The unit of every time and rate that is a bare number", "`h`")
     blocks: Mapping[str, Block] = key(
-        Kind(_blocks, "table", keys.named(keys.table_of(BLOCK_KEYS))), "The blocks, by name", unset=dict
+        Kind(_blocks, "table", keys.named(keys.table_of(BLOCK_KEYS))),
+        "The blocks, by name",
+        unset=dict,
+        guesses="components|elements",
     )
     defaults: Block = key(
         Kind(_defaults, "table", keys.table_of(DEFAULTS_KEYS)),
@@ -113,6 +117,7 @@ class Model(Keyed):
         Kind(lambda value: checks.named(value, checks.not_negative), "table", keys.named(AMOUNT.schema)),
         "The most of each resource. `units`, the number of parts, is built in",
         unset=dict,
+        guesses="budget|constraints",
     )
     goal: Goal = key(keys.record_kind(Goal), "What the optimizer is asked for", unset=Goal)
     economics: Economics | None = key(keys.record_kind(Economics), "The prices that give a design its total cost")
@@ -171,7 +176,9 @@ class Model(Keyed):
                 raise ModelError("names one resource twice, in different letter cases", name)
             self._settle(name, checks.ReadOnly(spelt))
         if minimize := self.goal.minimize:
-            if find_resource([TOTAL_COST], minimize) and not find_resource(system.resources, minimize):
+            if find_resource([TOTAL_COST], minimize.replace(" ", "_").replace("-", "_")) and not find_resource(
+                system.resources, minimize
+            ):
                 if not self.economics:
                     raise ModelError("total_cost needs [economics]: the price of downtime or failure", "goal.minimize")
                 minimize = TOTAL_COST
@@ -190,7 +197,8 @@ def _resolve(model: Model, flags: Mapping[str, object], mission_time: float | No
 
 
 def _priced(system: System, model: Model) -> System:
-    return replace(system, economics=model.economics, resource_units=model.resources)
+    notes = (*system.notes, *notes_on_economics(model.economics))
+    return replace(system, economics=model.economics, resource_units=model.resources, notes=notes)
 
 
 def check_resources(system: System, names: Iterable[str], place: str) -> None:
@@ -256,7 +264,14 @@ def _stamped(result: T, model: Model, warnings: Sequence[str]) -> T:
 def system_of(
     model: Model, time: float | None = None, mixing: bool | None = None, max_units: int | None = None
 ) -> System:
-    """The model's blocks, with the arguments of a call laid over its defaults."""
+    """The model's blocks, with the arguments of a call laid over its defaults.
+
+    Args:
+        model: A model of blocks. A Markov chain is refused.
+        time: When bare probabilities hold, if the model has no mission time.
+        mixing: In place of `defaults.mixing`.
+        max_units: In place of `defaults.max_units`.
+    """
     system = model._system
     if system is None:
         raise ModelError("this needs a model of blocks; for a Markov chain use analyze, explain or report", "markov")
@@ -285,7 +300,14 @@ def checked_time(time: Figure | None) -> float | None:
 
 
 def with_design(model: Model, system: System, design: Design, time: float | None) -> Model:
-    """The model with a design installed, and with `time` as its mission time."""
+    """The model with a design installed.
+
+    Args:
+        model: As the user gave it.
+        system: Its blocks as the search had them, from `system_of`.
+        design: What to install.
+        time: The new mission time, or None to keep it.
+    """
     blocks = {
         name: _installed(block, system.specs[name], design[name], model.defaults)
         for name, block in model.blocks.items()

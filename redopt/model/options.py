@@ -22,7 +22,12 @@ _AVAILABILITY_SLACK = 0.5
 
 
 class Clock(NamedTuple):
-    """What a model says of time."""
+    """What a model says of time.
+
+    Attributes:
+        mission_time: When bare probabilities hold.
+        time_unit: That to which `fit` is converted.
+    """
 
     mission_time: float | None
     time_unit: str | None
@@ -37,7 +42,14 @@ class _Found(NamedTuple):
 
 
 def option_of(name: str, layers: Sequence[Layer], clock: Clock, warnings: list[str]) -> Option:
-    """An option from its own keys, then its block's, then the defaults."""
+    """An option from its own keys, then its block's, then the defaults.
+
+    Args:
+        name: What results call it.
+        layers: Those sets of keys, the nearest first.
+        clock: The model's.
+        warnings: Takes a warning if its figures disagree.
+    """
     keys: dict[str, Any] = {}
     for layer in reversed(layers):
         keys.update(layer)

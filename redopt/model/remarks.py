@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from redopt.model.block import Block
+from redopt.model.economics import Economics
 from redopt.model.enums import Standby
 from redopt.model.errors import some
 from redopt.model.laws import Chance
@@ -61,7 +62,15 @@ def _idle_keys(spec: Spec) -> Iterator[tuple[str, str]]:
             yield "common_cause", "units fail to start independently; put a shared cause in series, as a block"
 
 
+def notes_on_economics(economics: Economics | None) -> Iterator[str]:
+    if economics and economics.failure_cost is not None and economics.yearly is None:
+        for key in ("years", "discount_rate"):
+            if getattr(economics, key):
+                yield f"{key} has no effect: failure_cost is counted once and in full, and nothing is paid yearly."
+
+
 def warnings_on(specs: Mapping[str, Spec]) -> Iterator[str]:
+    """Names the figures that could mean something else."""
     if not any(spec.repairable for spec in specs.values()):
         return
     if bare := [name for name, spec in specs.items() if any(_is_bare(option.life) for option in spec.options)]:

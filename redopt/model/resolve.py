@@ -26,7 +26,15 @@ def resolve(
     clock: Clock,
     demand: float | Sequence[Sequence[float]] | None = None,
 ) -> System:
-    """The system that a model's checked keys describe."""
+    """The system that a model's checked keys describe.
+
+    Args:
+        blocks: By name, with figures in the model's unit of time.
+        defaults: The keys that hold where a block sets none.
+        structure: None for a series.
+        clock: The mission time and the unit of time.
+        demand: The model's own: one level, or a load curve.
+    """
     top_names = _top_names(blocks, structure)
     builder = _Builder(blocks, defaults, clock, _levels(demand))
     top = tuple(builder.build(name) for name in top_names)

@@ -14,6 +14,7 @@ _WAITING = "warm or cold standby"
 
 
 def check_block(spec: Spec) -> None:
+    """Refuse keys that contradict each other, or have no model together."""
     _check_counts(spec)
     if Standby.WARM in spec.modes and spec.dormant_factor is None:
         raise ModelError("warm spares need dormant_factor: how fast they age while waiting, from 0 to 1")
@@ -192,6 +193,7 @@ def _check_mixing(spec: Spec) -> None:
 
 
 def check_economics(economics: Economics, system: System) -> None:
+    """Refuse prices for which the blocks give no figure."""
     capital = find_resource(system.resources, "cost")
     if find_resource(system.resources, TOTAL_COST):
         raise ModelError("total_cost is worked out from it, so give the resource of that name another", "economics")

@@ -66,6 +66,7 @@ def _amount_tables(block: Block) -> Iterator[Mapping[str, object]]:
 
 
 def respelt(block: Block, spellings: Mapping[str, str]) -> Block:
+    """The block with its resources renamed as `respellings` says."""
     if block.options:
         block = replace(block, options=[_respelt_unit(part, spellings) for part in block.options])
     return _respelt_unit(block, spellings)

@@ -21,10 +21,12 @@ _SURE_DIGITS = 14
 
 
 class Option(NamedTuple):
-    """One kind of unit.
+    """One kind of unit. Fields named as a key of `Part` mean what it does.
 
     Attributes:
+        name: As the user gave it; the block's, if that has no options.
         life: Its law in calendar time, with `duty` already applied. None where the unit is a sub-diagram.
+        repair: The law of its repair time, or None.
         by_count: The whole block's law with 1, 2, 3... units, where `reliability` is a list.
         long_run_only: Only its availability is known. `life` and `repair` have the right ratio on a made-up clock.
         constant: `start_failure` is its only figure, and `life` never ends.
@@ -71,7 +73,12 @@ def _total(amount: Amount, count: int) -> float:
 
 
 class Choice(NamedTuple):
-    """One block's design: how many of each option, and how the spares wait."""
+    """One block's design.
+
+    Attributes:
+        counts: How many of each option, in the block's order. All 0 if it is left out.
+        standby: How the spares wait.
+    """
 
     counts: tuple[int, ...]
     standby: str
@@ -81,7 +88,12 @@ Design = Mapping[str, Choice]
 
 
 class Level(NamedTuple):
-    """One level of a load curve, and the share of time that it holds."""
+    """One level of a load curve.
+
+    Attributes:
+        demand: What the working capacities must add up to.
+        weight: The share of time that it holds.
+    """
 
     demand: float
     weight: float
@@ -92,11 +104,15 @@ class Spec:
     """A block with every key settled. Fields named as a key of `Block` mean what it does.
 
     Attributes:
+        name: The block's.
+        options: Its kinds of unit. A sub-diagram is its only one.
+        installed: Its design as the model states it.
         modes: The standby modes that the optimizer may choose from.
         inner: The blocks of its sub-diagram.
         repairable: It, or a block inside it, is repaired or tested.
         required: 1 under `majority` or `demand`; `needed` holds for every block.
         min_units: The fewest units if it is built. Never below `required`.
+        majority: More than half of its units must work.
         optional: It may also have no units at all.
         follows_load: Its demand is the system's load curve, of which `demand` is the peak.
     """
@@ -218,6 +234,7 @@ class Spec:
 
 
 def enough_for(demand: float) -> float:
+    """The least sum of capacities that counts as meeting `demand`."""
     return demand * (1 - _CAPACITY_ROUNDING)
 
 
@@ -229,10 +246,17 @@ class System:
         specs: Every block by name, also those inside sub-diagrams.
         top: The blocks that the structure joins.
         structure: None where they are in series.
+        mission_time: The model's; or the time of a call, where bare probabilities need one.
         resources: The names of all resources; `units` is last.
+        notes: On keys that change nothing.
+        repairable: Some block is repaired or tested.
         has_chances: Some part has a bare probability, or no part has a figure in time.
         load: The load curve, highest level first, with weights that add up to 1. Empty for a single demand.
         cache: Compiled forms of the structure, kept by the layers above.
+        warnings: On figures that could mean something else.
+        economics: The model's prices, if it has any.
+        resource_units: The unit of each resource that has one.
+        time_unit: That of every time and rate in it. None for the hour.
     """
 
     specs: Mapping[str, Spec]
@@ -267,10 +291,12 @@ class System:
 
     @cached_property
     def tested(self) -> bool:
+        """Some block has proof tests."""
         return any(spec.tested for spec in self.specs.values())
 
     @cached_property
     def uncertain(self) -> bool:
+        """Some part has an error factor."""
         return any(option.error_factor > 1 for option in self.options())
 
     def options(self) -> Iterator[Option]:
@@ -307,6 +333,7 @@ class System:
 
 
 def is_chance(option: Option) -> bool:
+    """Whether its life was given as a bare probability."""
     return type(option.life) is Chance
 
 
@@ -319,6 +346,7 @@ def find_resource(resources: Sequence[str], name: str) -> str | None:
 
 
 def resource_named(system: System, name: str, place: str = "") -> str:
+    """Like `find_resource`, but an unknown name is an error at `place`."""
     found = find_resource(system.resources, name) if isinstance(name, str) else None
     if found is None:
         raise unknown("resource", name, system.resources, place)
@@ -376,6 +404,7 @@ class BlockDesign(TypedDict):
 
 
 def design_to_dict(system: System, design: Design) -> dict[str, BlockDesign]:
+    """A design as results give it: by the names of blocks and options."""
     return {name: choice_to_dict(spec, design[name]) for name, spec in system.specs.items()}
 
 

@@ -44,7 +44,12 @@ _INVERSE_UNIT = re.compile(r"(\D+?)\^?-1")
 
 
 class Timed(float):
-    """A time or rate that was given with its unit. Its value is in hours until a model converts it to its own unit."""
+    """A time or rate that was given with its unit. Its value is in hours until a model converts it to its own unit.
+
+    Attributes:
+        exact: The same value with no rounding, so that "18 months" is exactly 1.5 years.
+        dimension: Whether it is a time or a rate.
+    """
 
     __slots__ = ("dimension", "exact")
     exact: Fraction
@@ -89,6 +94,7 @@ def parse_figure(text: str, dimension: Dimension, time_unit: str | None = None) 
 
 
 def in_unit(figure: float, time_unit: str | None) -> float:
+    """A figure that `read_figure` gave, as a plain number in `time_unit`."""
     return figure.in_unit(time_unit) if isinstance(figure, Timed) else figure
 
 
@@ -99,14 +105,23 @@ def read_figure(text: str, dimension: Dimension) -> float:
         number, unit = Fraction(found[1]), found[2]
         if not unit or (dimension is Dimension.CHANCE and unit in _SHARES):
             return _rounded(number * _SHARES[unit])
-        if dimension is Dimension.TIME and (name := time_unit_named(unit)):
-            return Timed(number * hours_in(name), dimension)
+        if dimension is Dimension.TIME and (hours := _hours_of_unit(unit)):
+            return Timed(number * hours, dimension)
         if dimension is Dimension.RATE and (per_hour := _per_hour(unit)):
             return Timed(number * per_hour, dimension)
     cause = f"must be a number, or a {dimension.name.lower()} such as {dimension.value}, not {text[:60]!r}"
     if re.search(r"\d[, ]\d", text):
         cause += "; write the number with a decimal point, and no comma or space"
+    elif found and dimension is Dimension.TIME and _per_hour(found[2]):
+        cause += "; that is a rate, which goes in failure_rate or repair_rate"
+    elif found and dimension is Dimension.RATE and _hours_of_unit(found[2]):
+        cause += "; that is a time, which goes in mtbf or mttr"
     raise ModelError(cause)
+
+
+def _hours_of_unit(unit: str) -> Fraction | None:
+    """The hours in "year" or "million hours". In "5 000 h" the zeros are no unit."""
+    return _hours_of_period(unit) if unit[0].isalpha() else None
 
 
 def _per_hour(unit: str) -> Fraction | None:

@@ -133,7 +133,7 @@ def test_help_and_signature_name_every_key(kind):
 
 
 def test_no_two_keys_share_a_header():
-    headers = [header for key in BLOCK_KEYS.values() for header in (key.name, *key.headers)]
+    headers = [header for key in BLOCK_KEYS.values() for header in (key.name, *key.headers, *key.guesses)]
     assert len(set(headers)) == len(headers)
 
 
@@ -151,6 +151,12 @@ def test_an_unknown_argument_is_a_type_error_with_a_suggestion():
         ("MTBF", "did you mean 'mtbf'"),
         ("cap", "did you mean 'capacity'"),
         ("cost", "a resource goes in uses"),
+        ("rate", "did you mean 'failure_rate'"),
+        ("dutycycle", "did you mean 'duty'"),
+        ("mtbf_hours", "did you mean 'mtbf'"),
+        ("spares", "give units, how many there are"),
+        ("shape", "a law goes in life"),
+        ("cold", 'standby = "cold"'),
         ("stress_factor", "known: "),
         ("fins", "known: "),
     ],
@@ -158,6 +164,23 @@ def test_an_unknown_argument_is_a_type_error_with_a_suggestion():
 def test_a_suggestion_makes_sense_or_is_not_made(name, hint):
     with pytest.raises(ModelError, match=hint):
         redopt.load({"blocks": {"a": {"mtbf": 1, name: 1}}})
+
+
+@pytest.mark.parametrize(
+    ("top", "hint"),
+    [
+        ({"time": 5}, "did you mean 'mission_time'"),
+        ({"target": 0.9}, "write goal.target"),
+        ({"max_units": 3}, "write defaults.max_units"),
+        ({"structure": "a"}, "structure.diagram = 'a'"),
+        ({"goal": {"maximize": "mttf"}}, "did you mean 'measure'"),
+        ({"economics": {"interest": 0.05}}, "did you mean 'discount_rate'"),
+        ({"defaults": {"life": {"law": "weibull", "beta": 2}}}, "did you mean 'shape'"),
+    ],
+)
+def test_a_key_in_the_wrong_place_or_by_another_name_is_sent_to_the_right_one(top, hint):
+    with pytest.raises(ModelError, match=hint):
+        redopt.load({"blocks": {"a": {"mtbf": 1}}, **top})
 
 
 def test_a_block_key_on_an_option_is_sent_to_the_block():

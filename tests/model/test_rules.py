@@ -26,6 +26,11 @@ REPAIRED = {"mtbf": 9, "mttr": 1, "uses": {"cost": 1, "upkeep": 1}}
         ({"mtbf": 1, "error_factor": 0.5}, "error_factor: must be 1 or more"),
         ({"life": WORN | {"location": -1}}, "location: must be 0 or more"),
         ({"mtbf": 1, "required": "most"}, 'whole number or "majority"'),
+        ({"mtbf": 1, "required": "2oo3"}, "write required = 2 and units = 3"),
+        ({"mtbf": "250 FIT"}, "that is a rate"),
+        ({"failure_rate": "8000 h"}, "that is a time"),
+        ({"reliability": "101%"}, "between 0% and 100%"),
+        ({"mtbf": 1, "capacity": "500 kW"}, "with no quotes or unit"),
         ({"mtbf": 1, "required": 2, "min_units": 1}, "may be left out, give 0"),
         ({"mtbf": 1, "demand": 5}, "needs capacity"),
         ({"mtbf": 1, "demand": 5, "capacity": 1, "required": 2}, "only one of required and demand"),
@@ -81,6 +86,8 @@ def test_a_sub_diagram_with_no_model_is_refused_by_name(keys, message):
         (REPAIRED, {"economics": {"years": 5, "downtime_cost": -1}}, "economics.downtime_cost: must be 0 or more"),
         (REPAIRED, {"economics": {"years": 2.5, "downtime_cost": 1}}, "economics.years: must be a whole number"),
         (REPAIRED, {"economics": {"years": 5, "downtime_cost": 1, "discount_rate": 8}}, "for 8% write 0.08"),
+        (REPAIRED, {"economics": {"years": 5, "yearly": 50}}, "economics.yearly: names a resource"),
+        (REPAIRED, {"economics": {"years": 5, "downtime_cost": 1e308}}, "too large"),
         (REPAIRED, {"economics": {"downtime_cost": 1}}, "needs 'years'"),
         (REPAIRED, {"economics": {"years": 5}}, "needs downtime_cost, failure_cost or yearly"),
         (REPAIRED, {"economics": {"years": 5, "downtime_cost": 1, "failure_cost": 1}}, "only one of"),
@@ -128,6 +135,11 @@ def test_a_bad_network_is_refused(keys, message):
 )
 def test_a_key_that_changes_nothing_is_noted(keys, key):
     assert system_of(one_block(1, **keys)).notes[0].startswith(f"{key} has no effect on a: ")
+
+
+def test_a_failure_cost_is_not_discounted_and_a_note_says_so():
+    model = redopt.load({"blocks": {"a": REPAIRED}, "economics": {"failure_cost": 9, "discount_rate": 0.1}})
+    assert system_of(model).notes[0].startswith("discount_rate has no effect")
 
 
 def test_a_resource_called_total_cost_is_still_one_without_economics():

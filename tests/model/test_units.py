@@ -88,6 +88,10 @@ def test_fit_is_per_hour_whatever_the_unit_of_the_model():
     assert redopt.analyze(model).mttf == close(1e6 / 8760)
 
 
+def test_figures_are_read_as_a_data_sheet_prints_them():
+    assert redopt.Block(fit="250 FIT").fit == 250 and redopt.Block(mtbf="1.2 million hours").mtbf == 1.2e6
+
+
 def test_a_chain_takes_rates_with_units():
     chain = {"initial": "up", "down": ["down"], "transitions": [["up", "down", "1/week"]]}
     assert redopt.analyze(redopt.load({"time_unit": "day", "markov": chain})).mttf == close(7)

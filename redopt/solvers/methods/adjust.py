@@ -143,9 +143,10 @@ def _after_forcing(space: DesignSpace, question: SearchQuestion, rows: Indices, 
     for move in moves[promising[np.argsort(-gain[promising] / share[promising], kind="stable")[:_FORCED_ROWS]]]:
         others = moves[space.block_of[moves] != space.block_of[move]]
         after = repaired(space, question, moved(space, rows, move), others, Steps()) if len(others) else None
-        if after is not None and _is_better(
-            space, question, after := filled(space, question, after, moves, Steps()), rows
-        ):
+        if after is None:
+            continue
+        after = filled(space, question, after, moves, Steps())
+        if _is_better(space, question, after, rows):
             return after
     return None
 
