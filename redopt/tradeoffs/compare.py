@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import cast
 
-from redopt.analysis.design.assumptions import READ_AS_RATE, assumptions
+from redopt.analysis.design.assumptions import READ_AS_RATE, assumptions, cautions
 from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.costs import costs_of, total_of
 from redopt.analysis.design.measures import Gains, figures_of, gains, sil_of, without_spares
@@ -122,4 +122,5 @@ def compare(
         rows=rows,
         method="each scheme analyzed as a model of its own",
         notes=tuple(notes),
+        warnings=tuple(cautions(system, system.installed())),
     )

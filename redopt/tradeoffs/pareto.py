@@ -151,7 +151,7 @@ def _find(problem: Problem, traded: int, most: int, clock: Clock, notes: list[st
         return Found([], Designs.none(traded, proven=False), "none")
     designs = designs.unbeaten(problem.question.max_risk).thinned(most)
     # What was found is worked out again even if the time is up.
-    with Clock.apart(math.inf).running():
+    with Clock.apart(None).running():
         points = points_of(problem, search.space.tables, designs, notes)
     if isinstance(search.chances, ExpectedChances) and search.chances.estimated:
         return Found(points, designs, method, "The front rests on sampled figures")

@@ -1,5 +1,7 @@
 """How often a design stays the best when the failure figures are drawn: the problem is solved again for each draw."""
 
+import math
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypedDict
@@ -58,7 +60,7 @@ class Rematch:
     method: str
     solver: str | None
     seed: int
-    time_limit: float | None
+    deadline: float  # by `time.time`, which other processes share
 
     def __call__(self, number: int) -> Trial:
         doubts = doubts_in(self.problem.system.top)
@@ -68,7 +70,7 @@ class Rematch:
         own = standing(problem, self.design)
         if own is None or own.fault or own.value is None:
             return Trial(None, 0.0, True)
-        clock = Clock(self.time_limit)
+        clock = Clock(None if self.deadline == math.inf else max(self.deadline - time.time(), 0.0))
         with clock.running():
             best = solve(self.model, problem, self.method, self.solver, clock, brief=True)
         loss = 0.0 if best.objective is None else loss_between(problem, own.value, best.objective)

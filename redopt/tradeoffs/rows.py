@@ -9,6 +9,7 @@ from redopt.analysis.design.costs import Costs
 from redopt.analysis.design.measures import Gains
 from redopt.analysis.result import Result, flat_row, ratio
 from redopt.model.enums import Measure, Status
+from redopt.model.goal import judged_by
 from redopt.model.system import BlockDesign
 from redopt.solvers.answer.optimum import Optimum
 from redopt.solvers.problem import Problem
@@ -100,6 +101,15 @@ class Sweep(Result):
     vary: dict[str, list[object]]
     rows: list[SweepRow]
     complete: bool = True
+
+    @property
+    def minimize(self) -> str | None:
+        """The resource, or `total_cost`, that was minimized; None where the measure was made best."""
+        return self.rows[0]["minimize"] if self.rows else None
+
+    def judged_at(self, row: SweepRow) -> str:
+        """The key of the figure by which that row's design was chosen, or met its target."""
+        return f"expected_{judged_by(self.measure)}" if row["robust"] else judged_by(self.measure)
 
     def _rows(self) -> list[dict[str, object]]:
         rows = []

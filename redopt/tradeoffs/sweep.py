@@ -68,7 +68,7 @@ def sweep(
         vary: Dotted keys, such as "limits.cost", "blocks.pump.mtbf", "economics.downtime_cost" or
             "markov.transitions.up.down", each with its values. A value may have a unit, as in "5y".
         workers: The number of local processes.
-        executor: In place of `workers`, any `concurrent.futures.Executor`.
+        executor: In place of `workers`, any `concurrent.futures.Executor`, or a Dask `Client`.
         limits, target, max_failure, minimize, measure, method, solver, mixing, max_units, time, robust, gap:
             As for `optimize`. A varied key overrides the argument of the same meaning.
         time_limit: Seconds for each point.
@@ -161,7 +161,7 @@ class _Job:
                 counts, standby = best._design[name]
                 essence[name] = best.design[name]["units"], standby if sum(counts) > spec.needed(counts) else None
         row = row_of(best, best.measure, clock.elapsed())
-        return Solved(row, best.notes, best._problem.system.warnings, best.objective, essence)
+        return Solved(row, best.notes, (*best._problem.system.warnings, *best.warnings), best.objective, essence)
 
 
 def _solve_all(

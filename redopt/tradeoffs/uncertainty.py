@@ -1,15 +1,16 @@
 """Does the choice hold, when failure figures are known only within a factor?"""
 
-import math
+import time as timer
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from redopt.analysis.chains.chain import Unsolved
-from redopt.analysis.design.assumptions import assumptions
+from redopt.analysis.design.assumptions import assumptions, cautions
 from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.costs import costs_of, total_of
 from redopt.analysis.structure.compiled import compiled
@@ -35,6 +36,7 @@ from redopt.tradeoffs.variation import Asked
 
 _MOST_SAMPLES = 20_000_000
 _PERCENTILES = (5, 50, 95)
+_SEARCH_SHARE = 0.5  # of the time limit, so that a search which cannot end leaves time for the draws
 
 
 class Subject(NamedTuple):
@@ -46,6 +48,16 @@ class Subject(NamedTuple):
     time: float | None
     goal: Goal
     best: Optimum | None
+
+
+class Plan(NamedTuple):
+    """How it is studied: the arguments of `uncertainty` of the same names."""
+
+    samples: int
+    searches: int
+    seed: int = 0
+    method: str = "auto"
+    solver: str | None = None
 
 
 @command
@@ -81,13 +93,14 @@ def uncertainty(
         samples: How many times Q is drawn.
         seed: Where the draws start.
         workers: The number of local processes.
-        executor: In place of `workers`, any `concurrent.futures.Executor`.
+        executor: In place of `workers`, any `concurrent.futures.Executor`, or a Dask `Client`.
         design: "installed" or "best". By default the installed one, unless an argument poses a problem: any of
             `limits`, `target`, `max_failure`, `minimize`, `mixing`, `max_units`, `robust` and `gap`.
         searches: For the best design, for how many draws the problem is solved again, to see if it stays the best.
         limits, target, max_failure, minimize, measure, method, solver, mixing, max_units, time, robust, gap:
             As for `optimize`.
-        time_limit: Seconds for the whole call. At its end, or at Ctrl-C, the draws made so far are used.
+        time_limit: Seconds for the whole call, of which the first search gets half. At its end, or at Ctrl-C, the
+            draws made so far are used.
 
     >>> import redopt
     >>> model = redopt.load({"blocks": {"a": {"failure_probability": 1e-3, "error_factor": 3, "units": 2}}})
@@ -113,26 +126,45 @@ def uncertainty(
         robust=robust,
         gap=gap,
     )
-    clock = Clock(time_limit)
+    clock, plan = Clock(time_limit), Plan(samples, searches, seed, method, solver)
     with clock.running(), mapper(workers, executor) as each:
-        subject = _best(model, asked, method, solver, clock) if _wants_best(design, asked) else _installed(model, asked)
-        result = _described(model, subject, seed)
-        if subject.design is None:
-            return result
-        try:
-            result = _with_expectation(result, subject.system, subject.design, subject.time)
-            sampler = Sampler(subject.system, subject.design, subject.measure, subject.time, seed)
-            result = _with_spread(result, sampler, _batches(sampler, samples, each, clock), samples)
-        except Unsolved as reason:
-            raise ModelError(f"its {subject.measure} cannot be worked out exactly: {reason}", "measure") from None
-        except Stopped:
-            return _noting(result, "The call was stopped before any draw was made.")
-        if subject.best is None or result.design is None or not searches:
-            return result
-        seconds = None if clock.limit == math.inf else clock.left()
-        rematch = Rematch(model, subject.best._problem, result.design, method, solver, seed, seconds)
-        figure = subject.best.minimize or judged_by(subject.measure)
-        return _with_regret(result, _trials(rematch, min(searches, samples), each, clock), figure, searches)
+        subject = _best(model, asked, plan, clock) if _wants_best(design, asked) else _installed(model, asked)
+        result = _study(model, subject, plan, each, clock)
+    if design is None and subject.best is None and (model.limits or model.goal.has_target or model.goal.minimize):
+        return _noting(result, "This is the design as installed. For the best one, give the design best.")
+    return result
+
+
+def study_of(
+    model: Model, best: Optimum, *, samples: int = 10_000, searches: int = 200, time_limit: float | None = None
+) -> Uncertainty:
+    """What `uncertainty` gives, for a design that `optimize` has found already."""
+    clock = Clock(time_limit)
+    _check_measure(best._problem.system, best.measure, best._problem.time)
+    with clock.running():
+        result = _study(model, _subject_of(best), Plan(samples, searches), Mapper(), clock)
+    return replace(result, _origin=model)
+
+
+def _study(model: Model, subject: Subject, plan: Plan, each: Mapper, clock: Clock) -> Uncertainty:
+    result = _described(model, subject, plan.seed)
+    if subject.design is None:
+        return result
+    try:
+        result = _with_expectation(result, subject.system, subject.design, subject.time)
+        sampler = Sampler(subject.system, subject.design, subject.measure, subject.time, plan.seed)
+        result = _with_spread(result, sampler, _batches(sampler, plan.samples, each, clock), plan.samples)
+    except Unsolved as reason:
+        raise ModelError(f"its {subject.measure} cannot be worked out exactly: {reason}", "measure") from None
+    except Stopped:
+        return _noting(result, "The call was stopped before any draw was made.")
+    if subject.best is None or result.design is None or not plan.searches:
+        return result
+    deadline = timer.time() + clock.left()
+    rematch = Rematch(model, subject.best._problem, result.design, plan.method, plan.solver, plan.seed, deadline)
+    wanted = min(plan.searches, plan.samples)
+    figure = subject.best.minimize or judged_by(subject.measure)
+    return _with_regret(result, _trials(rematch, wanted, each, clock), figure, wanted)
 
 
 def _check_doubts(model: Model, time: float | str | None) -> None:
@@ -155,10 +187,17 @@ def _wants_best(design: str | None, asked: Asked) -> bool:
     return False
 
 
-def _best(model: Model, asked: Asked, method: str, solver: str | None, clock: Clock) -> Subject:
+def _best(model: Model, asked: Asked, plan: Plan, clock: Clock) -> Subject:
     problem = pose(model, **asked)
     _check_measure(problem.system, problem.measure, problem.time)
-    best = solve(model, problem, method, solver, clock, brief=True)
+    searching = copy(clock)
+    searching.limit = clock.limit * _SEARCH_SHARE
+    with searching.running():
+        return _subject_of(solve(model, problem, plan.method, plan.solver, searching, brief=True))
+
+
+def _subject_of(best: Optimum) -> Subject:
+    problem = best._problem
     return Subject(problem.system, best._design, problem.measure, problem.time, problem.goal, best)
 
 
@@ -201,9 +240,10 @@ def _described(model: Model, subject: Subject, seed: int) -> Uncertainty:
     )
     if best is None:
         design = system.installed()
-        return replace(result, design=design_to_dict(system, design), resources=resources_used(system, design))
+        blocks, resources = design_to_dict(system, design), resources_used(system, design)
+        return replace(result, design=blocks, resources=resources, warnings=tuple(cautions(system, design)))
     notes = best.notes if best.reason is None else (best.reason, *best.notes)
-    return replace(result, design=best.design, resources=best.resources, notes=notes)
+    return replace(result, design=best.design, resources=best.resources, notes=notes, warnings=best.warnings)
 
 
 def _with_expectation(result: Uncertainty, system: System, design: Design, time: float | None) -> Uncertainty:
@@ -270,7 +310,7 @@ def _trials(rematch: Rematch, count: int, each: Mapper, clock: Clock) -> list[Tr
 
 
 def _with_regret(result: Uncertainty, trials: list[Trial], figure: str, wanted: int) -> Uncertainty:
-    if len(trials) < min(wanted, result.samples):
+    if len(trials) < wanted:
         result = _noting(result, f"The call was stopped after solving again for {len(trials):,} draws.")
     if not trials:
         return result
