@@ -82,8 +82,10 @@ def _table(table: Table, rows: range) -> str:
         head += '<td class="bar"></td>'
     for at in rows:
         row = cells("td", table.rows[at])
-        if table.bars:
+        if at < len(table.bars):
             row += f'<td class="bar"><span style="width:{min(max(table.bars[at], 0), 1):.1%}"></span></td>'
+        elif table.bars:
+            row += '<td class="bar"></td>'
         stands_out = at < table.changed < len(table.rows)
         body.append(f'<tr class="changed">{row}</tr>' if stands_out else f"<tr>{row}</tr>")
     label = escape(table.name).replace("$", "&#36;")

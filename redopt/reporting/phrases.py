@@ -26,19 +26,21 @@ def rounded(value: float, digits: int = 3) -> str:
 
 def per_cent(q: float, digits: int = 3) -> str:
     text = f"{number(100 * q, digits)}%"
-    return numeral("almost 100%" if text == "100%" and q < 1 else text, q)
+    return numeral("over 99.9%" if text == "100%" else text, q)
 
 
-def odds(q: float, digits: int = 3) -> str:
+def odds(q: float, digits: int = 3, per_cent_from: float = PER_CENT_FROM) -> str:
     """A chance of failure: "33.1%", or "1 in 136" where that is easier to grasp."""
-    if q >= PER_CENT_FROM or q <= 0:
+    if q >= per_cent_from or q <= 0:
         return per_cent(q, digits)
     if q < 1e-15:
         return number(q, digits)
+    # "1 in 76" reads better than "1 in 75.8".
+    count = float(f"{1 / q:.{max(digits - 1, 2) if 1 / q < 100 else digits}g}")
     for name, size in _LARGE_NUMBERS:
-        if 1 / q >= size:
-            return numeral(f"1 in {rounded(1 / q / size, digits)} {name}", q)
-    return numeral(f"1 in {rounded(1 / q, digits)}", q)
+        if count >= size:
+            return numeral(f"1 in {rounded(count / size, digits)} {name}", q)
+    return numeral(f"1 in {rounded(count, digits)}", q)
 
 
 def _in_words(hours: float, spans: Sequence[tuple[str, float]], digits: int) -> str:

@@ -153,9 +153,10 @@ def choice_text(spec: Spec, choice: Choice, with_standby: bool = True) -> str:
     return units_text(block["units"], spec.name)
 
 
-def signed(value: float) -> str:
+def signed(value: float, digits: int = 12) -> str:
     """An amount that is added: "+12", "-3"."""
-    return numeral(f"+{amount(value)}", value) if value > 0 else amount(value)
+    text = number(value, digits)
+    return numeral(f"+{text}", value) if value > 0 else text
 
 
 def names_its_ends(link: str, start: str, end: str) -> bool:

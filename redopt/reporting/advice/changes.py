@@ -10,7 +10,8 @@ from redopt.reporting.phrases import listed
 from redopt.reporting.wording import choice_text, counted, names_its_ends
 
 _AMOUNT_DIGITS = 12
-_NAMED_IN_FULL, _NAMED_OF_MANY = 5, 3
+# In letters: a headline names every change if it can, and else those that fit a shorter one.
+_LONGEST_IN_FULL, _LONGEST_IN_PART = 180, 110
 
 
 class Change(NamedTuple):
@@ -73,14 +74,26 @@ def headline(changes: Sequence[Change]) -> str:
     """The changes by name, such as "Add 2 × pump and 1 × valve; build link 7." Of many, only the first are named."""
     if not changes:
         return "Keep the installed design."
-    named = changes if len(changes) <= _NAMED_IN_FULL else changes[:_NAMED_OF_MANY]
+    if len(text := _in_words(changes, len(changes))) <= _LONGEST_IN_FULL:
+        return text
+    named = 1
+    while named + 1 < len(changes) and len(_in_words(changes, named + 1)) <= _LONGEST_IN_PART:
+        named += 1
+    return _in_words(changes, named)
+
+
+def _in_words(changes: Sequence[Change], named: int) -> str:
     by_verb: dict[str, list[str]] = {}
-    for change in named:
+    for change in changes[:named]:
         verb, what = _action(change)
         by_verb.setdefault(verb, []).append(what)
     text = "; ".join(f"{verb} {listed(things)}" for verb, things in by_verb.items())
-    if len(named) < len(changes):
-        text += f"; and change {counted(len(changes) - len(named), 'more block')}"
+    if others := changes[named:]:
+        verbs = {_action(change)[0] for change in others}
+        verb = "change"
+        if len(verbs) == 1:
+            verb = {"add": "add units to", "build": "build"}.get(verbs.pop(), verb)
+        text += f"; and {verb} {counted(len(others), 'more block')}"
     return f"{text[0].upper()}{text[1:]}."
 
 
@@ -90,22 +103,27 @@ def _action(change: Change) -> tuple[str, str]:
     if not sum(after.counts):
         return "leave out", spec.name
     if not sum(before.counts):
-        is_plain = len(spec.options) == 1 and sum(after.counts) == 1
-        return "build", spec.name if is_plain else f"{spec.name} ({choice_text(spec, after, with_standby=False)})"
+        if len(spec.options) > 1:
+            return "build", f"{spec.name} ({choice_text(spec, after, with_standby=False)})"
+        return "build", spec.name if sum(after.counts) == 1 else f"{spec.name} ({counted(sum(after.counts), 'unit')})"
     if not any(more):
         return "keep the spares of", f"{spec.name} {after.standby}"
     if min(more) >= 0:
-        waits = [] if after.standby == "hot" else [str(after.standby)]
-        return "add", _units(spec, more, waits)
+        is_chosen = len(spec.modes) > 1 or after.standby != before.standby
+        return "add", _units(change, more, [str(after.standby)] if is_chosen else [])
     if max(more) <= 0:
-        return "take out", _units(spec, [-count for count in more], [])
-    return "change", f"{spec.name} to {choice_text(spec, after)}"
+        return "take out", _units(change, [-count for count in more], [])
+    design = choice_text(spec, after)
+    if sum(before.counts) == sum(after.counts) == 1:
+        design = design.removeprefix("1 × ")
+    return "change", f"{spec.name} to {design}"
 
 
-def _units(spec: Spec, counts: Sequence[int], remarks: list[str]) -> str:
-    """Such as "2 × pump (heavy, cold)"."""
-    options = [option.name for option, count in zip(spec.options, counts, strict=True) if count]
-    if len(spec.options) > 1:
-        remarks = [listed(options), *remarks]
+def _units(change: Change, counts: Sequence[int], remarks: list[str]) -> str:
+    """Such as "2 × pump (heavy, cold)". The option is not named if the block has, and keeps, only that one."""
+    spec = change.spec
+    in_use = [old or new for old, new in zip(change.before.counts, change.after.counts, strict=True)]
+    if sum(map(bool, in_use)) > 1:
+        remarks = [listed([option.name for option, count in zip(spec.options, counts, strict=True) if count]), *remarks]
     text = f"{sum(counts):,} × {spec.name}"
     return f"{text} ({', '.join(remarks)})" if remarks else text

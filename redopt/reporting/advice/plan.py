@@ -1,6 +1,7 @@
 """A design that `optimize` found, beside the installed one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from redopt.analysis.blocks.integrals import quiet_at
@@ -9,12 +10,12 @@ from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.measures import without_spares
 from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
-from redopt.model.system import Design, find_resource, resources_used
-from redopt.reporting.advice.changes import Change, block_labels, changes_of, difference
+from redopt.model.goal import TOTAL_COST
+from redopt.model.system import Design, System, find_resource, resources_used
+from redopt.reporting.advice.changes import block_labels, changes_of, difference
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Table
-from redopt.reporting.wording import amount, choice_text, number_in, signed
+from redopt.reporting.wording import number_in
 from redopt.solvers.answer.optimum import Optimum
 
 _MOST_RESOURCES = 3
@@ -28,7 +29,7 @@ class Plan:
         if best._design is None:
             raise ModelError(f"there is no design: the status is {best.status}")
         self.best, self.context, self.design = best, context, best._design
-        self.system, self.time = best._problem.system, best._problem.time
+        self.system, self.time = system_of_optimum(best), best._problem.time
         self.installed: Design = self.system.installed()
         self.terms = terms_of(best, context)
         self.changes = changes_of(self.system, self.design)
@@ -38,8 +39,9 @@ class Plan:
     @cached_property
     def resources(self) -> list[str]:
         """Those that matter most: what is minimized, the cost, what is limited, and then the others."""
-        known = self.system.resources
-        names = [self.best.minimize, find_resource(known, "cost"), *self.best.limits, *known[:-1]]
+        known, economics = self.system.resources, self.system.economics
+        yearly = economics.yearly if economics else None
+        names = [self.best.minimize, find_resource(known, "cost"), yearly, *self.best.limits, *known[:-1]]
         return list(dict.fromkeys(name for name in names if name in known))[:_MOST_RESOURCES] or ["units"]
 
     @cached_property
@@ -84,27 +86,11 @@ class Plan:
         except Unsolved:
             return None
 
-    def change_cells(self, change: Change) -> list[str]:
-        """A row under `change_titles`."""
-        designs = [choice_text(change.spec, change.before), choice_text(change.spec, change.after)]
-        added = [signed(change.added(self.design, name)) for name in self.resources]
-        return [self.labels[change.spec.name], *designs, *added]
 
-    def change_titles(self) -> list[str]:
-        return ["Block", "Now", "New", *(f"Added {self.context.title(name)}" for name in self.resources)]
-
-    def design_table(self, changes: Sequence[Change]) -> Table:
-        """Every block, with these changes first."""
-        rows = {change.spec.name: self.change_cells(change) for change in changes}
-        for name, spec in self.system.specs.items():
-            if name not in rows:
-                same = "the same" if changes else ""
-                rows[name] = [self.labels[name], choice_text(spec, spec.installed), same, *("" for _ in self.resources)]
-            counts = self.design[name].counts
-            rows[name].insert(3, amount(max(0, sum(counts) - spec.needed(counts))))
-        titles = self.change_titles()
-        titles.insert(3, "Spares")
-        return Table("design", titles, list(rows.values()), text_columns=3, changed=len(changes))
+def system_of_optimum(best: Optimum) -> System:
+    """With the model's own resources only: a search for the least total cost adds one."""
+    system = best._problem.system
+    return replace(system, resources=tuple(name for name in system.resources if name != TOTAL_COST))
 
 
 def terms_of(best: Optimum, context: Context) -> Terms:

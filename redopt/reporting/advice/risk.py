@@ -1,4 +1,4 @@
-"""Where a design's risk lies, and what each of its changes is worth."""
+"""Where a design's risk lies."""
 
 import math
 from collections.abc import Iterator
@@ -8,21 +8,16 @@ from redopt.analysis.structure.compiled import compiled
 from redopt.analysis.structure.cuts import Cut
 from redopt.model.arrays import Floats
 from redopt.model.enums import Measure
-from redopt.model.goal import TOTAL_COST
 from redopt.model.system import Design, System
 from redopt.reporting import phrases
 from redopt.reporting.advice.changes import Change, block_labels
-from redopt.reporting.advice.plan import Plan
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.views.pieces import Heading, Paragraph, Piece, Table, Tone
-from redopt.reporting.wording import choice_text, number, percent
-from redopt.runtime.clock import check_running
+from redopt.reporting.wording import choice_text, percent
 from redopt.tradeoffs.importance import Stakes
 
-_SHOWN_BLOCKS, _SHOWN_CUTS, _SHOWN_CHANGES = 8, 6, 15
-# Each change that is taken out of a design for the best MTTF needs an integral of its own.
-_MOST_INTEGRALS = 40
-_MOST_DIGITS = 4
+_SHOWN_BLOCKS, _SHOWN_CUTS, _NAMED_BLOCKS = 8, 6, 3
+_QUICK_STEPS = 2_000_000
 
 
 class Risk:
@@ -95,14 +90,26 @@ class Risk:
             yield Heading("The likeliest ways to fail")
             yield self.cuts_table()
 
+    def largest_shares(self) -> str:
+        named = [f"{name} ({percent(share)})" for name, share in self.shares.items() if share > 0][:_NAMED_BLOCKS]
+        if not named:
+            return "No single block holds a share of the risk."
+        subject = "shares of the risk lie" if len(named) > 1 else "share of the risk lies"
+        return f"The largest {subject} in {phrases.listed(named)}."
+
     def finding(self) -> str:
-        name, share = next(iter(self.shares.items()))
-        text = f"The largest share of the risk, {percent(share)}, lies in {name}."
-        if self.cuts and self.cuts[0].blocks != (name,):
+        text = self.largest_shares()
+        if self.cuts and self.cuts[0].blocks != (next(iter(self.shares)),):
             cut = self.cuts[0]
             together = " together" if len(cut.blocks) > 1 else ""
             text += f" The likeliest way to fail is the loss of {phrases.listed(cut.blocks)}{together}."
         return text
+
+
+def is_quickly_shared(system: System) -> bool:
+    """Each block may take a pass through the structure's circuit."""
+    structure = compiled(system)
+    return structure.in_series or len(structure.circuit.rows) * len(system.top) <= _QUICK_STEPS
 
 
 def risk_of(system: System, design: Design, time: float | None, terms: Terms) -> Risk | None:
@@ -115,47 +122,3 @@ def risk_of(system: System, design: Design, time: float | None, terms: Terms) ->
     if terms.measure == Measure.RELIABILITY and (time is None or needs_joint_chain):
         return None
     return Risk(system, design, time, terms)
-
-
-def figures_without(plan: Plan, risk: Risk | None) -> dict[Change, float]:
-    """The plan's figure with each change taken out in turn, the one worth most first. Empty if it cannot be had."""
-    found = {}
-    for change in plan.changes:
-        check_running()
-        value = None
-        if risk is not None and risk.terms.measure == plan.terms.measure:
-            value = risk.without(change)
-        elif len(plan.changes) <= _MOST_INTEGRALS:
-            value = plan.figure_of({**plan.design, change.spec.name: change.before})
-        if value is None:
-            return {}
-        found[change] = value
-    return dict(sorted(found.items(), key=lambda pair: pair[1], reverse=plan.terms.measure != Measure.MTTF))
-
-
-def changes_pieces(plan: Plan, without: dict[Change, float]) -> Iterator[Piece]:
-    """The changes, with what each is worth if `without` says."""
-    if not plan.changes:
-        return
-    titles, rows = plan.change_titles(), [plan.change_cells(change) for change in without or plan.changes]
-    if not without or plan.after is None:
-        yield Table("changes", titles, rows, 3, most=_SHOWN_CHANGES)
-        return
-    terms, economics = plan.terms, plan.system.economics
-    worths = [plan.after - value if terms.measure == Measure.MTTF else value - plan.after for value in without.values()]
-    price = economics.loss if economics and economics.measure == terms.measure else None
-    if price is not None:
-        unit = plan.context.unit(TOTAL_COST)
-        titles.append(f"Loss avoided ({unit})" if unit else "Loss avoided")
-    digits = min(terms.digits_to_tell(plan.after, *without.values()), _MOST_DIGITS)
-    *texts, with_all = terms.column([*without.values(), plan.after], digits)
-    for row, text, worth in zip(rows, texts, worths, strict=True):
-        if price is not None:
-            row.append(number(price * worth, 3))
-        row.append(text)
-    most = max((worth for worth in worths if math.isfinite(worth)), default=0.0)
-    bars = [worth / most if most > 0 and math.isfinite(worth) else 0.0 for worth in worths]
-    yield Table("changes", [*titles, f"{terms.label()} without it"], rows, 3, most=_SHOWN_CHANGES, bars=bars)
-    if len(rows) > 1:
-        remark = f"Each change is valued by taking it alone out of the design. With all of them: {with_all}."
-        yield Paragraph(remark, Tone.QUIET)

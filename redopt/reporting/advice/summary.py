@@ -10,9 +10,10 @@ from redopt.reporting import phrases, wording
 from redopt.reporting.advice.changes import Change, headline
 from redopt.reporting.advice.plan import Plan
 from redopt.reporting.advice.terms import Terms
-from redopt.reporting.advice.verdict import is_robust, target_of
+from redopt.reporting.advice.verdict import target_of
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.shared import figures_in
+from redopt.reporting.views.shared import figures_in, sil_band
+from redopt.reporting.wording import number_in
 
 _MOST_TILES = 4
 
@@ -39,7 +40,7 @@ def recommendation(plan: Plan, changes: Sequence[Change] | None = None) -> Summa
 
 def _expected(plan: Plan) -> float | None:
     """The figure on which a robust design was chosen."""
-    return getattr(plan.best, f"expected_{plan.terms.key}", None) if is_robust(plan.best) else None
+    return number_in(figures_in(plan.best), f"expected_{plan.terms.key}")
 
 
 def _digits(plan: Plan) -> int:
@@ -52,8 +53,10 @@ def _outcome(plan: Plan) -> Iterator[str]:
     terms, digits, target = plan.terms, _digits(plan), target_of(plan.best)
     text = terms.sentence(plan.before, plan.after, digits)
     if (expected := _expected(plan)) is not None:
-        yield f"{text}."
-        text = f"On average over the uncertain failure figures it is {terms.say(expected, digits)}"
+        yield f"{text}, at the stated failure figures."
+        text = f"On average over what they might be, it is {terms.say(expected, digits)}"
+        if plan.best.expected_error:
+            text += f" (sampled, ± {wording.percent(plan.best.expected_error / expected)})"
     if target is not None:
         text += f"; the target is {terms.say(target, digits)} or {'more' if terms.measure == Measure.MTTF else 'less'}"
     yield f"{text}."
@@ -70,30 +73,24 @@ def _price(plan: Plan) -> Iterator[str]:
         yield f"This {', and '.join(f'{verb} {phrases.listed(things)}' for verb, things in by_verb.items())}."
 
 
-def total_cost_before(plan: Plan) -> float | None:
-    economics = plan.system.economics
-    if economics is None or plan.before is None or economics.measure not in (None, plan.best.measure):
-        return None
-    from redopt.analysis.design.costs import costs_at, sum_of
-
-    return sum_of(costs_at(economics, plan.used_before, plan.before))
-
-
 def _total_cost(plan: Plan) -> Iterator[str]:
-    after, economics = getattr(plan.best, "total_cost", None), plan.system.economics
-    if after is None or economics is None:
+    best, economics = plan.best, plan.system.economics
+    if best.total_cost is None or economics is None:
         return
-    subject = "The total cost"
+    subject = "The expected total cost" if best.robust else "The total cost"
     if economics.years:
         subject += f" over {wording.counted(economics.years, 'year')}"
     if economics.measure:
         subject += f", with the price of {'downtime' if economics.measure == Measure.AVAILABILITY else 'failure'},"
-    before, new = total_cost_before(plan), plan.context.amount(TOTAL_COST, after, 4)
-    if before is None or not plan.changes or is_robust(plan.best):
+    new = plan.context.amount(TOTAL_COST, best.total_cost, 4)
+    if not best.saving or not plan.changes:
         yield f"{subject} is {new}."
+        return
+    old, change = (plan.context.amount(TOTAL_COST, each, 4) for each in (best.installed_total_cost, abs(best.saving)))
+    if best.saving > 0:
+        yield f"{subject} falls from {old} to {new}: a saving of {change}."
     else:
-        old = plan.context.amount(TOTAL_COST, before, 4)
-        yield f"{subject} {'falls' if after < before else 'rises'} from {old} to {new}."
+        yield f"{subject} rises by {change}, from {old} to {new}."
 
 
 def _tiles(plan: Plan) -> Iterator[Tile]:
@@ -101,19 +98,21 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
     digits, target = _digits(plan), target_of(best)
     if plan.after is not None:
         details = [f"now {terms.say(before, digits)}"] if before is not None and plan.changes else []
+        if (expected := _expected(plan)) is not None:
+            details.append(f"expected {terms.say(expected, digits)}")
         if target is not None:
             details.append(f"target {terms.say(target, digits)}")
         yield Tile(terms.label(), terms.say(plan.after, digits), details)
     if best.measure != Measure.MTTF:
-        key = "pfd" if terms.on_demand and getattr(best, "pfd", None) is not None else best.measure
+        key = "pfd" if terms.on_demand and best.pfd is not None else best.measure
         details = []
         if before is not None and plan.changes:
             details.append(f"now {wording.number(before, 3) if key == 'pfd' else _complement(before)}")
         if key == "pfd":
-            details.append(sil_band(getattr(best, "sil", None)))
+            details.append(sil_band(best.sil))
         yield Tile(wording.LABELS[key], context.figure(figures_in(best), key), details)
-    if (total := getattr(best, "total_cost", None)) is not None:
-        old = None if is_robust(best) else total_cost_before(plan)
+    if (total := best.total_cost) is not None:
+        old = best.installed_total_cost
         details = [f"now {context.amount(TOTAL_COST, old, 4)}"] if old is not None and plan.changes else []
         yield Tile("Total cost", context.amount(TOTAL_COST, total, 4), details)
     for name in plan.resources:
@@ -129,13 +128,9 @@ def _complement(q: float) -> str:
     return wording.chance(1 - q, q) if q < 1 - 1e-6 else "under 1e-6"
 
 
-def sil_band(sil: int | None) -> str:
-    return f"in the band of SIL {sil}" if sil else "in no SIL band"
-
-
 def terms_as_installed(now: Analysis, context: Context) -> list[Terms]:
     """Each way to judge an installed system, the most telling first."""
-    on_demand = getattr(now, "pfd", None) is not None
+    on_demand = now.pfd is not None
     measures = [Measure.AVAILABILITY] if on_demand else [Measure.AVAILABILITY, Measure.RELIABILITY, Measure.MTTF]
     terms = [Terms(measure, now.time, context.time_unit, on_demand) for measure in measures]
     return [each for each in terms if each.value(figures_in(now)) is not None]
@@ -148,13 +143,13 @@ def assessment(now: Analysis, context: Context) -> Summary:
         value = terms.value(figures) or 0.0
         sentences.append(f"{terms.sentence(None, value)}.")
         if terms.on_demand:
-            details = [f"PFD {wording.number(value, 3)}", sil_band(getattr(now, "sil", None))]
+            details = [f"PFD {wording.number(value, 3)}", sil_band(now.sil)]
         elif terms.measure == Measure.MTTF:
             details = []
         else:
             details = [f"{terms.measure} {context.figure(figures, terms.measure)}"]
         tiles.append(Tile(terms.label(), terms.say(value), details))
-    if (total := getattr(now, "total_cost", None)) is not None:
+    if (total := now.total_cost) is not None:
         tiles.append(Tile("Total cost", context.amount(TOTAL_COST, total, 4)))
     first, *rest = sentences or ["No exact figure applies to this model; simulate gives estimates."]
     return Summary(first, rest, tiles)

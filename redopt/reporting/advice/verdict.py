@@ -8,13 +8,9 @@ from redopt.reporting.wording import amount, number
 from redopt.solvers.answer.optimum import Optimum
 
 
-def is_robust(best: Optimum) -> bool:
-    return bool(best._problem.goal.robust)
-
-
 def goal(best: Optimum, context: Context) -> str:
     """Such as "the least cost for reliability 0.99"."""
-    expected = "expected " if is_robust(best) else ""
+    expected = "expected " if best.robust else ""
     measure = "MTTF" if best.measure == Measure.MTTF else f"{expected}{best.measure}"
     if best.minimize is None:
         return f"the best {measure} within the limits" if best.limits else f"the best {measure}"
@@ -23,8 +19,12 @@ def goal(best: Optimum, context: Context) -> str:
         target = context.time(best.target, 12) if best.measure == Measure.MTTF else amount(best.target)
         return f"{least} for {measure} {target}"
     if best.max_failure is not None:
-        return f"{least} for {expected}{judged_by(best.measure)} {number(best.max_failure)}"
+        return f"{least} for {expected}{_failure(best)} {number(best.max_failure)} or less"
     return f"{least} within the limits" if best.limits else least
+
+
+def _failure(best: Optimum) -> str:
+    return "PFD" if best.measure == Measure.AVAILABILITY and best._problem.system.tested else judged_by(best.measure)
 
 
 def verdict(best: Optimum, context: Context) -> str:
@@ -46,8 +46,8 @@ def bound(best: Optimum, context: Context) -> str:
     elif best.measure == Measure.MTTF:
         proven = f"MTTF above {context.time(best.bound)}"
     else:
-        expected = "expected " if is_robust(best) else ""
-        proven = f"{expected}{judged_by(best.measure)} below {number(best.bound)}"
+        expected = "expected " if best.robust else ""
+        proven = f"{expected}{_failure(best)} below {number(best.bound)}"
     gap = "" if best.gap is None else f" (gap {100 * best.gap:.4g}%)"
     return f"no design has {proven}{gap}"
 

@@ -8,15 +8,13 @@ import numpy as np
 from redopt.analysis.curves import Curves
 from redopt.analysis.result import ratio
 from redopt.model.arrays import Floats
-from redopt.model.goal import judged_by
 from redopt.reporting.drawing.chart import Axis, Bars, Chart, Panels, Rule, Series, Shades, Style
-from redopt.reporting.drawing.palette import BLUE, COLOURS, GREEN, MUTED, ORANGE, RED
+from redopt.reporting.drawing.palette import BLUE, GREEN, MUTED, ORANGE, RED
 from redopt.reporting.views.context import Context
-from redopt.reporting.wording import LABELS, cell, number, number_in
+from redopt.reporting.wording import LABELS, number, number_in
 from redopt.tradeoffs.compare import Comparison
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
-from redopt.tradeoffs.sweep import Sweep
 
 _SCHEME_COLOURS = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
 _STANDBY_STYLES: dict[str, Style] = {"hot": "line_dots", "warm": "dashed", "cold": "dotted"}
@@ -34,7 +32,7 @@ def front_chart(
     front: Front, context: Context, target: float | None = None, chosen: tuple[float, float] | None = None
 ) -> Chart:
     """Q against the first resource; a second one is the colour. `target` is a Q, and `chosen` an amount and a Q."""
-    key, (first, *others) = judged_by(front.measure), front.over
+    key, (first, *others) = front.judged_by, front.over
     xs, ys = [point["resources"][first] for point in front.points], [_value(point, key) for point in front.points]
     series = [Series("", xs, ys, BLUE, "steps")]
     if others:
@@ -121,7 +119,7 @@ def gains_chart(comparisons: Sequence[Comparison], gain: str) -> Chart:
     for comparison in comparisons:
         for row in comparison.rows:
             value = _value(row["gains"], gain)
-            if row["kind"] in _SCHEME_COLOURS and not math.isnan(value):
+            if row["kind"] in _SCHEME_COLOURS and row["standby"] and not math.isnan(value):
                 schemes.setdefault((row["scheme"], row["kind"], row["standby"]), {})[comparison.spares] = value
     series = [
         Series(name, list(points), list(points.values()), _SCHEME_COLOURS[kind], _STANDBY_STYLES[standby])
@@ -130,41 +128,3 @@ def gains_chart(comparisons: Sequence[Comparison], gain: str) -> Chart:
     label = "failure reduction, Q0 / Q" if gain == "failure_reduction" else gain
     x = Axis("multiplicity: spares for each working unit", whole=True)
     return Chart(x, Axis(label, log=gain not in ("G_P", "G_T")), series)
-
-
-def sweep_chart(result: Sweep, context: Context) -> Chart:
-    """The optimum against the first figure varied, where the design changes, and how the first design would fare."""
-    (varied, *others), minimize = result.vary, result.rows[0]["minimize"]
-    measure = judged_by(result.measure)
-    values = result.vary[varied]
-    numeric = all(isinstance(value, (int, float)) for value in values)
-
-    def height(row: Mapping[str, object] | None) -> float:
-        if not row or not row.get("design", row.get("feasible", True)):
-            return math.nan
-        resources = row.get("resources")
-        if minimize and isinstance(resources, Mapping) and minimize in resources:
-            return _value(resources, minimize)
-        return _value(row, minimize or measure)
-
-    groups: dict[str, list[int]] = {}
-    for at, row in enumerate(result.rows):
-        groups.setdefault(", ".join(f"{name} = {cell(row['values'][name])}" for name in others), []).append(at)
-    series = []
-    for index, (name, members) in enumerate(groups.items()):
-        rows = [result.rows[at] for at in members]
-        xs = [row["values"][varied] if numeric else 1 + values.index(row["values"][varied]) for row in rows]
-        ys = [height(row) for row in rows]
-        changes = [at for at in range(1, len(rows)) if rows[at]["design"] not in (None, rows[at - 1]["design"])]
-        series.append(Series(name or "best design", xs, ys, COLOURS[index % len(COLOURS)], "line_dots"))
-        if changes:
-            marked = "" if any(each.style == "ring" for each in series) else "design changes"
-            series.append(Series(marked, [xs[at] for at in changes], [ys[at] for at in changes], ORANGE, "ring"))
-        if not others and any(row["first_design"] for row in rows):
-            series.append(
-                Series("first design kept", xs, [height(row["first_design"]) for row in rows], MUTED, "dashed")
-            )
-    x = Axis(varied)
-    if not numeric:
-        x = Axis(f"{varied}: " + ", ".join(f"{at} = {cell(value)}" for at, value in enumerate(values, 1)), whole=True)
-    return Chart(x, Axis(context.title(minimize)) if minimize else Axis(LABELS[measure], log=True), series)

@@ -8,7 +8,7 @@ from redopt.model.system import Choice, Spec
 from redopt.reporting.drawing import palette
 from redopt.reporting.drawing.scene import DASHED, DOTTED, SMALL_TEXT_SIZE, Box, Scene, Text, folded, text_width
 from redopt.reporting.drawing.wiring import Piece, parallel, series, titled
-from redopt.reporting.wording import amount
+from redopt.reporting.wording import amount, counted
 
 _HEIGHT, _NARROWEST, _GAP = 17, 44, 4
 _DRAWN_ONE_BY_ONE = 6
@@ -74,7 +74,10 @@ def block_piece(spec: Spec, choice: Choice, before: Choice, used: set[Look]) -> 
     used.update(look for look, _ in units)
     has_spares = total > needed
     if total > (_DRAWN_ONE_BY_ONE if has_spares else _DRAWN_IN_A_ROW):
-        units = [(look, f"{count:,} × {name}".strip()) for (look, name), count in Counter(units).items()]
+        units = [
+            (look, f"{count:,} × {name}" if name else counted(count, "unit"))
+            for (look, name), count in Counter(units).items()
+        ]
     width = max(_NARROWEST, *(text_width(text, SMALL_TEXT_SIZE) + 12 for _, text in units))
     if not has_spares and len(units) > 1:
         # Units that are all needed are in series: side by side they would look redundant.

@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple, TypedDict
 
+from redopt.analysis.chains.chain import Unsolved
 from redopt.analysis.result import design_text, units_text
+from redopt.analysis.uncertainty.expectation import expected_failure
 from redopt.model.system import BlockDesign, Spec, design_to_dict, resources_used
-from redopt.model.units import HOURS_PER_YEAR
 from redopt.reporting import wording
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.advice.verdict import target_of
@@ -115,14 +117,24 @@ def _designs(points: list[_Point], study: Study) -> tuple[list[list[str]], list[
     return texts, [list(row) for row in zip(*columns, strict=True)]
 
 
+def _now(front: Front, study: Study) -> Mapping[str, object]:
+    figures = figures_in(study.now)
+    if front.robust:
+        with suppress(Unsolved):
+            expected = expected_failure(study.system, study.system.installed(), front.measure, front._problem.time)
+            figures[front.judged_by] = expected.q
+    return figures
+
+
 def _data(front: Front, study: Study, terms: Terms) -> _Data:
     points, knee, recommended = _points(front, study)
     system, installed = study.system, study.system.installed()
-    now = _Point(design_to_dict(system, installed), resources_used(system, installed, installed), figures_in(study.now))
+    now = _Point(design_to_dict(system, installed), resources_used(system, installed, installed), _now(front, study))
     points.append(now)
     texts, designs = _designs(points, study)
-    values = [terms.value(point.figures) for point in points]
-    scale = HOURS_PER_YEAR if terms.is_downtime else 1
+    values = [wording.number_in(point.figures, front.judged_by) for point in points]
+    expected, stated = (", expected", ", as stated") if front.robust else ("", "")
+    scale = terms.axis_scale
     target = target_of(study.best) if study.best else None
     resources = [name for name in system.resources if name != "units" or name in (*front.over, *front.limits)]
     return {
@@ -131,13 +143,13 @@ def _data(front: Front, study: Study, terms: Terms) -> _Data:
         "designs": designs,
         "resources": [study.context.title(name) for name in resources],
         "amounts": [[point.resources[name] for name in resources] for point in points],
-        "labels": [terms.label(), wording.LABELS[front.measure]],
+        "labels": [terms.label() + expected, wording.LABELS[front.measure] + stated],
         "figures": [
             [wording.MISSING if value is None else terms.say(value), wording.figure(point.figures, front.measure)]
             for point, value in zip(points, values, strict=True)
         ],
         "heights": [None if value is None else scale * value for value in values],
-        "height_label": "Downtime, hours a year" if terms.is_downtime else terms.label(),
+        "height_label": terms.axis_label() + expected,
         "along": resources.index(front.over[0]),
         "steps": len(front.over) == 1,
         "target": None if target is None else scale * target,

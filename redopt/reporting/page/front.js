@@ -1,7 +1,7 @@
 // The front as a chart in which a point can be chosen. Users' names only ever go in through textContent.
 "use strict";
 (() => {
-  const SHOWN_BLOCKS = 12;
+  const [SHOWN_BLOCKS, SHOWN_CHANGES] = [12, 20];
   const [BLUE, GREEN, GREY, ORANGE, RED, FAINT] = ["#1f66b3", "#22774d", "#5f6c7b", "#d9741a", "#c0392b", "#e3e8ee"];
   const data = JSON.parse(document.getElementById("front-data").textContent);
   const chart = document.getElementById("chart");
@@ -170,7 +170,7 @@
       marked: data.designs[point][i] !== data.designs[other][i],
     });
     const rows = [...changed.map(row), ...data.blocks.map((_, i) => row(i)).filter((each) => !each.marked)];
-    const count = rows.length <= SHOWN_BLOCKS ? rows.length : Math.min(changed.length, SHOWN_BLOCKS);
+    const count = rows.length <= SHOWN_BLOCKS ? rows.length : Math.min(changed.length, SHOWN_CHANGES);
     const from = other === installed ? "the installed design" : "the recommended design";
     const title = `${titleOf(point)}: it differs from ${from} in ${changed.length} of ${rows.length} blocks`;
     document.getElementById("chosen-title").textContent = title;

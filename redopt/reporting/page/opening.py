@@ -7,9 +7,9 @@ from typing import NamedTuple
 from redopt.analysis.chains.chain import Unsolved
 from redopt.model.enums import Status
 from redopt.reporting.advice.changes import Change
-from redopt.reporting.advice.risk import changes_pieces, figures_without
 from redopt.reporting.advice.summary import Summary, assessment, recommendation
 from redopt.reporting.advice.verdict import bound, goal
+from redopt.reporting.advice.worth import changes_pieces, figures_without
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.pieces import Piece
 from redopt.runtime.clock import Stopped, check_running

@@ -9,6 +9,7 @@ from redopt.analysis.analyze import analyze
 from redopt.analysis.chains.chain import Unsolved
 from redopt.analysis.result import Result
 from redopt.formats.files import PathLike, check_output, write_file
+from redopt.model import checks
 from redopt.model.errors import ModelError
 from redopt.model.goal import TOTAL_COST
 from redopt.model.keys import Figure
@@ -16,7 +17,19 @@ from redopt.model.model import Model, checked_time, command
 from redopt.reporting import markup, phrases
 from redopt.reporting.page.opening import Opening, opening
 from redopt.reporting.page.section import Section
-from redopt.reporting.page.sections import capacity, curves, diagram, figures, front, inputs, ranking, risk, tests
+from redopt.reporting.page.sections import (
+    capacity,
+    cost,
+    curves,
+    diagram,
+    doubt,
+    figures,
+    front,
+    inputs,
+    ranking,
+    risk,
+    tests,
+)
 from redopt.reporting.page.study import Scope, Study
 from redopt.runtime import progress
 from redopt.runtime.clock import Clock, Stopped
@@ -30,7 +43,9 @@ _SECTIONS: dict[str, tuple[str, Callable[[Study], Section | None]]] = {
     "risk": ("the shares of the risk", risk.section),
     "tests": ("the proof tests", tests.section),
     "capacity": ("the capacities", capacity.section),
+    "cost": ("the total cost", cost.section),
     "front": ("the front", front.section),
+    "uncertainty": ("the uncertainty", doubt.section),
     "ranking": ("the ranking", ranking.section),
     "curves": ("the curves over time", curves.section),
     "figures": ("the table of figures", figures.section),
@@ -74,8 +89,10 @@ def report(
     mixing: bool | None = None,
     max_units: int | None = None,
     time: Figure | None = None,
-    time_limit: float | None = 60,
+    time_limit: Figure | None = 60,
     overwrite: bool = False,
+    gap: Figure | None = None,
+    robust: bool | None = None,
 ) -> Report:
     """Write the recommendation, and each further section that applies to the model, as one HTML file.
 
@@ -98,6 +115,8 @@ def report(
         time: The time at which reliability is taken; by default the mission time.
         time_limit: The seconds that the search may take. Each further section gets at most half as many.
         overwrite: Allow `output` to be one of the model's own files.
+        gap: Stop the search once the design is proven to be within this share of the best.
+        robust: Choose the design on the figure that is expected under each `error_factor`.
 
     >>> import redopt, tempfile
     >>> model = redopt.load(redopt.examples()["starter"])
@@ -109,6 +128,7 @@ def report(
     if check_output(output, model.sources, overwrite).suffix.lower() not in (".html", ".htm"):
         raise ModelError("the name must end in .html", source=str(output))
     scope = Scope(limits=limits, measure=measure, mixing=mixing, max_units=max_units, time=checked_time(time))
+    seconds = None if time_limit is None else checks.at("time_limit", checks.not_negative, time_limit)
     wants_target = model.goal.has_target or target is not None or max_failure is not None
     wants_design = bool(model.limits or limits) or wants_target or (minimize or model.goal.minimize) == TOTAL_COST
     clock = Clock()
@@ -127,9 +147,11 @@ def report(
                 method=method,
                 solver=solver,
                 time_limit=time_limit,
+                gap=gap,
+                robust=robust,
                 **scope,
             )
-        study = Study(model, scope, now, best, over, time_limit)
+        study = Study(model, scope, now, best, over, seconds)
         first = opening(study)
         sections, skipped = _sections(study, clock)
     warnings = [*now.warnings, *(best.warnings if best else ())]

@@ -10,12 +10,14 @@ from redopt.analysis.chains.chain import Unsolved
 from redopt.model.keys import stated
 from redopt.model.model import Model, at_mission_time, system_of
 from redopt.model.system import Design, System
-from redopt.reporting.advice.plan import Plan, terms_of
+from redopt.reporting.advice.plan import Plan, system_of_optimum, terms_of
 from redopt.reporting.advice.risk import Risk, risk_of
 from redopt.reporting.advice.summary import terms_as_installed
 from redopt.reporting.advice.terms import Terms
+from redopt.reporting.page.reach import front_of
 from redopt.reporting.views.context import Context
 from redopt.solvers.answer.optimum import Optimum
+from redopt.tradeoffs.front import Front
 
 
 class Scope(TypedDict):
@@ -59,7 +61,7 @@ class Study:
     def system(self) -> System:
         """Only for a model of blocks."""
         if self.best is not None:
-            return self.best._problem.system
+            return system_of_optimum(self.best)
         return system_of(self.model, self.scope["time"], self.scope["mixing"], self.scope["max_units"])
 
     @property
@@ -110,6 +112,10 @@ class Study:
         known = terms_as_installed(self.now, self.context)
         asked = self.scope["measure"] or self.model.goal.measure
         return next((terms for terms in known if terms.measure == asked), known[0] if known else None)
+
+    @cached_property
+    def front(self) -> Front | None:
+        return front_of(self)
 
     @cached_property
     def risk(self) -> Risk | None:

@@ -22,6 +22,13 @@ class _Column:
     def natural_width(self) -> int:
         return max(map(width_of, (self.title, *self.cells)))
 
+    def snug_width(self) -> int:
+        """With its title on two lines, where that makes it narrower."""
+        title = longest_word(self.title)
+        while len(wrapped(self.title, title)) > 2:
+            title += 1
+        return max(title, *map(width_of, self.cells))
+
     def least_width(self, room: int) -> int:
         title = min(longest_word(self.title), _WIDEST_WORD)
         if not self.is_text:
@@ -71,6 +78,8 @@ def _groups(columns: list[_Column], room: int) -> list[list[_Column]]:
 def _fit(columns: list[_Column], room: int) -> None:
     """Narrows the column that has most to give, until all fit."""
     widths = [column.natural_width() for column in columns]
+    if _total(widths) > room:
+        widths = [column.snug_width() for column in columns]
     least = [column.least_width(room) for column in columns]
     while _total(widths) > room:
         widest = max(range(len(columns)), key=lambda at: widths[at] - least[at])

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from redopt.analysis.analyze import Analysis
+from redopt.analysis.analyze import Analysis, BlockFigures
 from redopt.analysis.result import units_text
 from redopt.analysis.structure.compiled import compiled
 from redopt.model.errors import ModelError
 from redopt.model.model import Model
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Paragraph, Piece, Table
+from redopt.reporting.views.money import costs_table
+from redopt.reporting.views.pieces import MOST_ROWS, Paragraph, Piece, Table
 from redopt.reporting.views.shared import figures_in, figures_table, gains_are_one, resources_table, sil_pieces
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ def pieces(result: Analysis, context: Context) -> Iterator[Piece]:
         yield Paragraph(f"Reliability falls to {result.level} at time {context.time(result.time_to_level)}")
     yield _blocks(result)
     yield resources_table(result.resources, context.model.limits if context.model else {}, context)
+    if result.costs is not None:
+        yield costs_table(result.costs, context)
 
 
 def figures_pieces(result: Analysis, context: Context) -> Iterator[Piece]:
@@ -52,17 +55,22 @@ def _has_redundant_structure(model: Model | None) -> bool:
     return not all(compiled(system, owner).in_series for owner in owners)
 
 
-def _has_spares(block) -> bool:
-    return not block["multiplicity"].startswith(("0:", "-"))
+def _has_spares(block: BlockFigures) -> bool:
+    return sum(block["units"].values()) > block["required"]
 
 
 def _blocks(result: Analysis) -> Table:
     rows = []
     for name, block in result.blocks.items():
         standby = block["standby"] if _has_spares(block) else ""
-        figures = [wording.figure(block, key) for key in _BLOCK_FIGURES]
-        rows.append([name, units_text(block["units"], name), standby, block["multiplicity"], *figures])
-    return Table("blocks", ["Block", "Units", "Standby", "Spares", *_BLOCK_FIGURES.values()], rows, 3)
+        spares = block["multiplicity"] if block["units"] else ""
+        figures = [wording.figure(block, key) if block["units"] else "" for key in _BLOCK_FIGURES]
+        share = wording.percent(result.contributions.get(name)) if len(result.blocks) > 1 else ""
+        rows.append([name, units_text(block["units"], name), standby, spares, *figures, share])
+    titles = ["Block", "Units", "Standby", "Spares", *_BLOCK_FIGURES.values(), "Share of the risk"]
+    if len(rows) > MOST_ROWS:
+        rows.sort(key=lambda row: -result.contributions.get(row[0], 0.0))  # the table will be cut
+    return Table("blocks", titles, rows, 3)
 
 
 def drawing(result: Analysis, context: Context) -> "Drawing":

@@ -15,7 +15,7 @@ class Context:
 
     Attributes:
         model: The model that the result is of, if it is known.
-        time_unit: The unit of its times, if it names one.
+        time_unit: The unit of its times, which is the hour unless it names another.
         units: The unit of each resource that has one.
         whole: The tables go to a file, so the view must leave no row out.
     """
@@ -29,7 +29,7 @@ class Context:
     def of(cls, model: Model | None, whole: bool = False) -> "Context":
         if model is None:
             return cls(whole=whole)
-        return cls(model, model.time_unit, model.resources, whole)
+        return cls(model, model.time_unit or "h", model.resources, whole)
 
     def title(self, resource: str) -> str:
         """A resource as the title of a column or an axis: "cost (k$)"."""

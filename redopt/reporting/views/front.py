@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from redopt.model.goal import judged_by
+from redopt.model.goal import TOTAL_COST, judged_by
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from redopt.reporting.drawing.kinds import Drawing
 
 _EVENLY_SPACED_ROWS = 30
-_MOST_MARKS = 3
 
 
 def pieces(front: Front, context: Context) -> Iterator[Piece]:
@@ -26,25 +25,29 @@ def pieces(front: Front, context: Context) -> Iterator[Piece]:
     if len(shown) < count:
         text += f", of which {len(shown)} are shown"
     yield Paragraph(text, Tone.GOOD if front.complete else Tone.DOUBTFUL)
-    keys = dict.fromkeys((front.measure, judged_by(front.measure)))
+    keys = dict.fromkeys((front.measure, judged_by(front.measure), front.judged_by))
     rows = [
         [
             amount(at),
-            ", ".join(marks.get(at, [])[:_MOST_MARKS]),
+            ", ".join(marks.get(at, [])),
             *(amount(front.points[at]["resources"][name]) for name in front.over),
             *(wording.figure(front.points[at], key) for key in keys),
+            wording.number(front.points[at].get("total_cost")),
         ]
         for at in shown
     ]
     titles = ["Point", "", *map(context.title, front.over), *(wording.LABELS[key] for key in keys)]
-    yield Table("points", titles, rows, 2, most=len(rows))
+    yield Table("points", [*titles, context.title(TOTAL_COST)], rows, 2, most=len(rows))
     yield nines_table(front, context)
 
 
 def _marks(front: Front) -> dict[int, list[str]]:
-    marks = {} if front.knee is None else {front.knee: ["knee"]}
+    marks: dict[int, list[str]] = {}
     for nine in front.nines:
-        marks.setdefault(nine["point"], []).append(counted(nine["nines"], "nine"))
+        marks[nine["point"]] = [counted(nine["nines"], "nine")]
+    for at, name in ((front.knee, "knee"), (front.least_total_cost, "least total cost")):
+        if at is not None:
+            marks.setdefault(at, []).append(name)
     return marks
 
 
@@ -58,6 +61,9 @@ def nines_table(front: Front, context: Context) -> Table:
 
 
 def drawing(result: Front, context: Context) -> "Drawing":
+    from redopt.reporting.drawing.chart import Panels
     from redopt.reporting.drawing.charts import front_chart
+    from redopt.reporting.drawing.money import total_cost_chart
 
-    return front_chart(result, context)
+    chart, costs = front_chart(result, context), total_cost_chart(result, context)
+    return chart if costs is None else Panels([chart, costs])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from redopt.analysis.analyze import Analysis
 from redopt.analysis.design.costs import CAPITAL, Costs, sum_of
 from redopt.analysis.result import design_text
 from redopt.model.goal import TOTAL_COST, judged_by
@@ -17,47 +16,29 @@ from redopt.solvers.money.records import PointDesign, PriceRange
 _PRICES = {"downtime_cost": "an hour down", "failure_cost": "a failed mission"}
 
 
-def pieces(result: Analysis | Optimum, context: Context) -> Iterator[Piece]:
-    if isinstance(result, Optimum) and result.robust:
-        yield from _under_doubt(result, context)
-    if result.costs is not None:
-        yield costs_table(result.costs, context)
-    if isinstance(result, Optimum):
-        yield from map(Paragraph, sentences(result, context))
-
-
-def costs_table(costs: Costs, context: Context) -> Table:
-    economics, total = context.model and context.model.economics, sum_of(costs)
+def cost_parts(costs: Costs, context: Context) -> dict[str, float]:
+    """The parts that the model prices, and their total, under names that say what they count."""
+    economics = context.model.economics if context.model else None
     over = f" over {wording.counted(economics.years, 'year')}" if economics and economics.years else ""
     if economics and economics.discount_rate:
         over += f", discounted at {100 * economics.discount_rate:.4g}%"
-    is_downtime = economics is not None and economics.downtime_cost is not None
-    parts = {
-        "Capital": costs["capital"],
-        f"Upkeep{over}": costs["upkeep"],
-        f"Expected loss from downtime{over}" if is_downtime else "Expected loss from failure": costs["loss"],
-    }
-    if economics is not None and economics.yearly is None:
-        del parts[f"Upkeep{over}"]
+    parts = {"Capital": costs["capital"]}
+    if economics is None or economics.yearly is not None:
+        parts[f"Upkeep{over}"] = costs["upkeep"]
+    if economics is not None and economics.downtime_cost is not None:
+        parts[f"Expected loss from downtime{over}"] = costs["loss"]
+    elif economics is None or economics.failure_cost is not None:
+        parts["Expected loss from failure"] = costs["loss"]
+    return parts | {"Total cost": sum_of(costs)}
+
+
+def costs_table(costs: Costs, context: Context) -> Table:
+    total = sum_of(costs)
     rows = [
-        [name, wording.number(amount), wording.percent(amount / total) if total else ""]
-        for name, amount in (parts | {"Total cost": total}).items()
+        [name, wording.number(amount, 4), wording.percent(amount / total) if total else ""]
+        for name, amount in cost_parts(costs, context).items()
     ]
     return Table("costs", ["Cost", money_title("Amount", context), "Share"], rows)
-
-
-def sentences(best: Optimum, context: Context) -> Iterator[str]:
-    """The saving, and the prices over which the design stays the best."""
-    if best.saving is not None:
-        installed = money(best.installed_total_cost, context)
-        if best.saving > 0:
-            yield f"This saves {money(best.saving, context)} against the installed design's total of {installed}."
-        elif best.saving < 0:
-            yield f"This costs {money(-best.saving, context)} more than the installed design's total of {installed}."
-        else:
-            yield "The installed design has the same total cost."
-    if best.price_range is not None:
-        yield _range_in_words(best.price_range, context)
 
 
 def money(amount: float | None, context: Context, digits: int = 6) -> str:
@@ -73,7 +54,7 @@ def _capital(context: Context) -> str:
     return find_resource(list(context.units), CAPITAL) or CAPITAL
 
 
-def _range_in_words(prices: PriceRange, context: Context) -> str:
+def range_in_words(prices: PriceRange, context: Context) -> str:
     low, high = money(prices["low"], context, 4), money(prices["high"], context, 4)
     if prices["high"] == math.inf:
         span = f"{low} or more" if prices["low"] else "anything at all"
@@ -84,14 +65,9 @@ def _range_in_words(prices: PriceRange, context: Context) -> str:
     return f"This design {claim} {_PRICES[prices['key']]} costs {span}; the model says {now}."
 
 
-def _under_doubt(best: Optimum, context: Context) -> Iterator[Piece]:
-    key = judged_by(best.measure)
-    expected, point = getattr(best, f"expected_{key}"), best.point_design
-    if expected is not None:
-        error = f" ± {wording.number(best.expected_error, 2)} (sampled)" if best.expected_error else ""
-        stated = wording.number(getattr(best, key))
-        text = f"Under the error factors the expected {key} is {wording.number(expected)}{error}"
-        yield Paragraph(f"{text}; with every part at its stated figure it is {stated}.")
+def robust_pieces(best: Optimum, context: Context) -> Iterator[Piece]:
+    """How a robust design differs from the one for the stated figures."""
+    key, point = judged_by(best.measure), best.point_design
     if point is None:
         return
     if not point["differs"]:

@@ -3,16 +3,23 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from redopt.analysis.chains.chain import Unsolved
 from redopt.model.enums import Status
 from redopt.reporting import phrases
+from redopt.reporting.advice.changes import Change
+from redopt.reporting.advice.lifetime import cost_pieces
 from redopt.reporting.advice.plan import Plan
+from redopt.reporting.advice.risk import Risk, is_quickly_shared, risk_of
 from redopt.reporting.advice.summary import recommendation
 from redopt.reporting.advice.verdict import verdict
+from redopt.reporting.advice.worth import changes_pieces, figures_without
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.pieces import Paragraph, Piece, Tone
+from redopt.reporting.views.money import robust_pieces
+from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
 from redopt.reporting.views.records import records
-from redopt.reporting.views.shared import figures_in, figures_table, gains_are_one, resources_table, sil_pieces
+from redopt.reporting.views.shared import Figures, figures_in, figures_table, gains_are_one, resources_table, sil_pieces
 from redopt.reporting.wording import number
+from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers.answer.optimum import NextUnit, Optimum
 
 if TYPE_CHECKING:
@@ -26,6 +33,7 @@ TONES = {
 }
 # A change of less than this share is told as a share, since the figures before and after would look alike.
 _SLIGHT = 1e-3
+_APPRAISAL_SECONDS = 1.0
 
 
 def pieces(best: Optimum, context: Context) -> Iterator[Piece]:
@@ -44,21 +52,46 @@ def pieces(best: Optimum, context: Context) -> Iterator[Piece]:
 
 
 def _design(plan: Plan) -> Iterator[Piece]:
-    best, context, summary = plan.best, plan.context, recommendation(plan)
+    best, context = plan.best, plan.context
+    risk, without = _appraised(plan)
+    summary = recommendation(plan, list(without) or None)
     yield Paragraph(summary.headline)
     yield from map(Paragraph, summary.sentences)
-    yield plan.design_table(plan.changes)
-    if gains_are_one(best.gains or {}):
-        yield figures_table({"This design": figures_in(best)}, {}, context)
-    else:
-        reference = "As installed" if plan.baseline_is_installed else "No spares"
-        if plan.keeps_installed and not plan.baseline_is_installed:
-            reference = "No new spares"
-        yield figures_table(
-            {"This design": figures_in(best), reference: best.baseline or {}}, best.gains or {}, context
-        )
+    yield from changes_pieces(plan, without, every_block=True)
+    if risk is not None and len(risk.shares) > 1:
+        yield Paragraph(risk.largest_shares())
+    yield gains_table(plan)
     yield from sil_pieces(best)
     yield resources_table(best.resources or {}, best.limits, context)
+    yield from cost_pieces(plan)
+    yield from robust_pieces(best, context)
+
+
+def _appraised(plan: Plan) -> tuple[Risk | None, dict[Change, float]]:
+    """Where the risk lies and what each change is worth, if that is quickly had. The report takes its time."""
+    if plan.best.gains is None or not is_quickly_shared(plan.system):
+        return None, {}  # with no gains, the search's time ran out
+    try:
+        with Clock.apart(_APPRAISAL_SECONDS).running():
+            risk = risk_of(plan.system, plan.design, plan.time, plan.terms)
+            return risk, figures_without(plan, risk)
+    except (Stopped, Unsolved):
+        return None, {}
+
+
+def gains_table(plan: Plan) -> Table:
+    """The design's figures, and its gains over the baseline."""
+    best = plan.best
+    columns: dict[str, Figures] = {"This design": figures_in(best)}
+    if plan.changes and not plan.baseline_is_installed and plan.before is not None:
+        columns["As installed"] = plan.terms.figures(plan.before)
+    if gains_are_one(best.gains or {}):
+        return figures_table(columns, {}, plan.context)
+    if plan.baseline_is_installed:
+        reference = "As installed"
+    else:
+        reference = "No new spares" if plan.keeps_installed else "No spares"
+    return figures_table(columns | {reference: best.baseline or {}}, best.gains or {}, plan.context)
 
 
 def next_units(best: Optimum, context: Context) -> Iterator[Paragraph]:

@@ -20,10 +20,16 @@ def figures_table(columns: Mapping[str, Figures], gains: Figures, context: Conte
     first, *others = columns.values()
     rows = []
     for key, label in wording.LABELS.items():
-        if first.get(key) is not None:
+        if first.get(key) is not None and not is_beside_the_point(key, first):
             beside = ["" if each.get(key) is None else context.figure(each, key) for each in others]
             rows.append([label, context.figure(first, key), *beside, _gain_text(gains, key)])
-    return Table("figures", ["", *columns, "Gain"], rows)
+    gain = f"Gain over {list(columns)[-1].lower()}" if len(others) > 1 else "Gain"
+    return Table("figures", ["", *columns, gain], rows)
+
+
+def is_beside_the_point(key: str, figures: Figures) -> bool:
+    """A hidden failure stops nothing until there is a demand, so a tested system has a PFD and no downtime."""
+    return key == "downtime_per_year" and figures.get("pfd") is not None
 
 
 def _gain_text(gains: Figures, key: str) -> str:
@@ -38,10 +44,13 @@ def gains_are_one(gains: Figures) -> bool:
     return all(value in (None, 1) for value in gains.values())
 
 
+def sil_band(sil: int | None) -> str:
+    return f"in the band of SIL {sil}" if sil else "in no SIL band"
+
+
 def sil_pieces(result: Performance) -> Iterator[Piece]:
-    if getattr(result, "pfd", None) is not None:
-        sil = getattr(result, "sil", None)
-        band = f"in the band of SIL {sil}" if sil else "in no SIL band"
+    if result.pfd is not None:
+        band = sil_band(result.sil)
         yield Paragraph(f"The PFD is {band}. That is the band of the PFD alone, not a claim of compliance.")
 
 

@@ -1,15 +1,14 @@
 """Where the next unit would help most."""
 
 from redopt.model.enums import Measure
-from redopt.model.goal import TOTAL_COST
-from redopt.model.system import find_resource
+from redopt.reporting.page.reach import traded_resource
 from redopt.reporting.page.section import Folded, Part, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.optimum import next_units
 from redopt.reporting.views.pieces import Paragraph, Table, Tone
 from redopt.reporting.views.ranking import importance_table, step_text
 from redopt.reporting.wording import counted, number, percent, signed
-from redopt.tradeoffs.rank import RankedBlock, Ranking, binding_resource, rank
+from redopt.tradeoffs.rank import RankedBlock, Ranking, rank
 
 _SHOWN = 8
 
@@ -19,7 +18,7 @@ def section(study: Study) -> Section | None:
         return None
     if study.system.horizon(study.scope["time"]) is None and not study.system.repairable:
         return None
-    ranking = rank(study.shown_model, per=_scarcest(study))
+    ranking = rank(study.shown_model, per=None if study.plan is None else traded_resource(study))
     study.notes += [note for note in ranking.notes if "Fussell" in note or "sub-diagram" in note]
     parts: list[Part] = [_steps_table(ranking, study)]
     if full := sum(not block["may_grow"] for block in ranking.blocks):
@@ -31,16 +30,6 @@ def section(study: Study) -> Section | None:
     if ranking.per is not None:
         order = f"with the most gain for its {ranking.per} first"
     return Section("Where one more unit would help most", f"For the system {study.which}, {order}.", parts)
-
-
-def _scarcest(study: Study) -> str | None:
-    """The resource that is minimized, or else the one whose limit binds."""
-    best = study.best
-    if best is None or best.resources is None:
-        return None
-    if best.minimize == TOTAL_COST:
-        return find_resource(study.system.resources, "cost")
-    return best.minimize or binding_resource(best.resources, best.limits)
 
 
 def _steps_table(ranking: Ranking, study: Study) -> Table:
