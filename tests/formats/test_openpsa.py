@@ -442,3 +442,20 @@ def test_a_bad_include_is_refused(include, message):
         write(f"{level + 1}.xml", f'<include file="{level}.xml"/>' * 10)
     with pytest.raises(redopt.ModelError, match=message):
         redopt.load(write("tree.xml", top(A), EVENTS, include))
+
+
+def test_an_event_tree_of_any_depth_is_left_out():
+    forks = '<fork><path state="ok">' * 500 + "</path></fork>" * 500
+    assert q_of(tree(A, beside=xml("define-event-tree", forks, name="long"))) == 0.1
+
+
+def test_a_long_chain_of_gates_is_read():
+    links = [xml("define-gate", xml("or", A, f'<gate name="g{n + 1}"/>'), name=f"g{n}") for n in range(1500)]
+    assert q_of(tree('<gate name="g0"/>', "".join(links) + xml("define-gate", B, name="g1500"))) == close(0.28)
+
+
+def test_a_group_keeps_the_error_factor_of_its_distribution():
+    shared = group("beta-factor", {2: 0.1}, "ab", xml("lognormal-deviate", 0.01, 3, 0.95))
+    model = redopt.load(write("tree.xml", top(xml("and", A, B)), shared))
+    assert [block.error_factor for block in model.blocks.values()] == [3, 3, 3]
+    assert any("share a deviate" in note for note in model.notes)

@@ -39,9 +39,11 @@ def causes(
     shares = {size: share for size, share in _shares(element, len(members), factors).items() if share or size == 1}
     if sum(math.comb(len(members), size) for size in shares) > caps.BLOCKS:
         raise element.error(f"its {len(members)} members have more sets than the limit of {caps.BLOCKS:,} blocks")
+    # A share of a lognormal chance has the same spread. That of a rate is no factor on a share of its law.
+    sigma = 0.0 if deviates or isinstance(total.term, Call) else total.sigma
     for size, share in shares.items():
         with element.blamed():
-            value = Value(formula.call("mul", share, total.term), total.deviates | deviates)
+            value = Value(formula.call("mul", share, total.term), total.deviates | deviates, sigma)
         for together in combinations(members, size):
             if any(member in used for member in together):
                 yield Cause(_name(group.name, together, len(members)), together, value)

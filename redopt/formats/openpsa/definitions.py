@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from redopt.formats.openpsa.elements import Element
-from redopt.model.errors import unknown
+from redopt.model.errors import ModelError, unknown
 
 GATE, BASIC_EVENT, HOUSE_EVENT, PARAMETER, GROUP = "gate", "basic-event", "house-event", "parameter", "CCF-group"
 # The tags of a reference to an event.
@@ -74,20 +74,28 @@ class NameSpace:
         return self._by_path.get(".".join((*scope, name))) or self._by_path.get(name)
 
     def find(self, reference: Element, scope: Scope) -> Definition:
-        name, kind = reference.get("name"), reference.attributes.get("type", reference.tag)
-        found = self.look_up(name, scope)
+        found = self.look_up(reference.get("name"), scope)
         if found is None:
-            raise reference.error(f"{unknown(kind, name, self.by_name).cause} (is one of the model's files missing?)")
+            raise self.not_defined(reference)
         self.check(found)
-        if kind not in ("event", found.kind):
+        if _kind_of(reference) not in ("event", found.kind):
             raise reference.error(f"is defined as a {found.kind}")
         return found
+
+    def not_defined(self, reference: Element) -> ModelError:
+        known = [name for name, each in self.by_name.items() if each.element.tag in _DEFINING]
+        cause = unknown(_kind_of(reference), reference.get("name"), known).cause
+        return reference.error(f"{cause} (is one of the model's files missing?)")
 
     def check(self, definition: Definition) -> None:
         """Two definitions of one name matter only if it is used."""
         if definition.name in self._clashes:
             first = definition.element
             raise self._clashes[definition.name].error(f"is already defined in {first.source}, line {first.line}")
+
+
+def _kind_of(reference: Element) -> str:
+    return reference.attributes.get("type", reference.tag)
 
 
 def _has_references(element: Element) -> bool:
@@ -116,6 +124,12 @@ class Definitions:
         self._collect(elements, (), "public")
         for group, placed in self._group_elements:
             self._add_members(group, placed)
+
+    def event(self, reference: Element, scope: Scope) -> Definition:
+        """The event that a formula names. The format lets a basic event go without a definition."""
+        if _kind_of(reference) in (BASIC_EVENT, "event") and self.events.look_up(reference.get("name"), scope) is None:
+            return self.events.add(BASIC_EVENT, reference, (), "public")
+        return self.events.find(reference, scope)
 
     def _collect(self, elements: Iterable[Element], scope: Scope, role: str) -> None:
         for element in elements:

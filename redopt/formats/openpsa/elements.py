@@ -9,6 +9,8 @@ from redopt.model import caps
 from redopt.model.errors import ModelError
 
 _DESCRIPTIVE = ("label", "attributes")
+# Only the name of an event tree is needed, and its forks can nest deeper than anything that is read.
+_UNREAD_INSIDE = ("define-event-tree",)
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -66,25 +68,35 @@ class Element(NamedTuple):
 def parse_xml(data: bytes, source: str, depth: int = 0) -> tuple[Element, bool]:
     """The root element, and whether there is an <include> in it. `depth` is the nesting that it stands in.
 
-    Labels and attribute lists, which only describe, are left out.
+    Labels and attribute lists, which only describe, are left out, and so is the inside of an event tree.
     """
     parser = expat.ParserCreate()
     open_elements = [Element("", {}, [], source, 0)]
     includes = False
+    unread_levels = 0
 
     def refuse(cause: str) -> NoReturn:
         raise ModelError(cause, f"line {parser.CurrentLineNumber}", source)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal includes
+        nonlocal includes, unread_levels
+        tag = tag.rpartition(":")[2]
+        if unread_levels or tag in _DESCRIPTIVE or open_elements[-1].tag in _UNREAD_INSIDE:
+            unread_levels += 1
+            return
         if depth + len(open_elements) > caps.NESTING:
             refuse(f"nested deeper than the limit of {caps.NESTING} levels")
-        tag = tag.rpartition(":")[2]
         element = Element(tag, attributes, [], source, parser.CurrentLineNumber)
-        if tag not in _DESCRIPTIVE:
-            open_elements[-1].children.append(element)
-            includes = includes or tag == "include"
+        open_elements[-1].children.append(element)
         open_elements.append(element)
+        includes = includes or tag == "include"
+
+    def end(_: str) -> None:
+        nonlocal unread_levels
+        if unread_levels:
+            unread_levels -= 1
+        else:
+            open_elements.pop()
 
     def entity(*_: object) -> None:
         refuse(
@@ -92,7 +104,7 @@ def parse_xml(data: bytes, source: str, depth: int = 0) -> tuple[Element, bool]:
         )
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.EndElementHandler = end
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         parser.Parse(data, True)

@@ -76,7 +76,7 @@ class Tree:
     def _formula(self, element: Element, scope: Scope, level: int) -> str:
         tag = element.tag
         if tag in REFERENCES:
-            return self._event(self._definitions.events.find(element, scope))
+            return self._event(self._definitions.event(element, scope))
         if tag in _CONSTANTS:
             return _TRUE if element.truth() else _FALSE
         if tag not in _CONNECTIVES:

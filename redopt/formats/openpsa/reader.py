@@ -3,23 +3,47 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from redopt.formats.openpsa.beside import notes_on_the_rest
 from redopt.formats.openpsa.common_cause import causes
-from redopt.formats.openpsa.definitions import BASIC_EVENT, Definition, Definitions
+from redopt.formats.openpsa.definitions import BASIC_EVENT, REFERENCES, Definition, Definitions
 from redopt.formats.openpsa.documents import Documents
 from redopt.formats.openpsa.events import block_of
 from redopt.formats.openpsa.expressions import Expressions, Value
 from redopt.formats.openpsa.gates import Tree, any_cause, top_gate
 from redopt.model.block import Block
-from redopt.model.errors import some
+from redopt.model.errors import ModelError, some
 from redopt.model.expression import quoted
 from redopt.model.model import Model
 from redopt.model.structure import FaultTree
 
 
+class TreeAsRead(NamedTuple):
+    """What the files say of one top gate.
+
+    An event with no probability has a block with no keys, which a model file may fill. `lack` names the first.
+    """
+
+    name: str
+    blocks: dict[str, Block]
+    structure: FaultTree
+    sources: list[str]
+    notes: list[str]
+    warnings: list[str]
+    lack: ModelError | None
+
+
 def read_fault_tree(paths: Sequence[Path], top: str | None) -> Model:
-    """The model of the gate `top`, given by name or by path; by default, of the only gate that no other uses."""
+    """The model of files that stand by themselves."""
+    name, blocks, structure, sources, notes, warnings, lack = read_tree(paths, top)
+    if lack is not None:
+        raise lack
+    return Model(name=name, blocks=blocks, structure=structure, sources=sources, notes=notes, warnings=warnings)
+
+
+def read_tree(paths: Sequence[Path], top: str | None) -> TreeAsRead:
+    """The tree of the gate `top`, given by name or by path; by default, of the only gate that no other uses."""
     documents = Documents()
     definitions = Definitions(element for path in paths for element in documents.contents(path))
     gate = top_gate(definitions, top)
@@ -30,13 +54,14 @@ def read_fault_tree(paths: Sequence[Path], top: str | None) -> Model:
     notes = notes_on_the_rest(definitions, tree.used, events.expressions.parameters) + events.notes()
     if events.idle:
         notes.append(f"The top gate {gate.name!r} does not depend on these basic events: {some(events.idle)}.")
-    return Model(
+    return TreeAsRead(
         name=gate.scope[0] if gate.scope else gate.name,
         blocks=events.blocks,
         structure=FaultTree(quoted(gate.name), tree.gates | events.member_gates),
         sources=list(documents.sources.values()),
         notes=notes,
         warnings=events.expressions.warnings + events.warnings,
+        lack=events.lack,
     )
 
 
@@ -47,6 +72,7 @@ class _Events:
         blocks: A block for each, and for each common cause.
         member_gates: For each member of a common-cause group, the gate that joins its causes.
         idle: The basic events that the top gate does not use.
+        lack: The error for the first event that has no probability.
     """
 
     def __init__(self, definitions: Definitions, tree: Tree) -> None:
@@ -56,6 +82,7 @@ class _Events:
         self.member_gates: dict[str, str] = {}
         self.idle: list[str] = []
         self.warnings: list[str] = []
+        self.lack: ModelError | None = None
         self._groups: list[str] = []
         self._uncertain: dict[str, Value] = {}
         for name, event in definitions.events.by_name.items():
@@ -65,9 +92,17 @@ class _Events:
             elif name in definitions.groups_of:
                 self._add_member(event)
             elif event.kind == BASIC_EVENT:
-                if not event.element.children:
-                    raise event.element.error("has no probability")
-                self._add(name, self.expressions.value(event.element.inputs(1)[0], event.scope), event)
+                self._add_own(event)
+
+    def _add_own(self, event: Definition) -> None:
+        if event.element.children:
+            self._add(event.name, self.expressions.value(event.element.inputs(1)[0], event.scope), event)
+            return
+        self.blocks[event.name] = Block()
+        if self.lack is None and event.element.tag in REFERENCES:
+            self.lack = self._definitions.events.not_defined(event.element)
+        elif self.lack is None:
+            self.lack = event.element.error("has no probability")
 
     def _add(self, name: str, value: Value, defined_by: Definition, max_units: int | None = None) -> None:
         with defined_by.element.blamed():
