@@ -40,7 +40,10 @@ _HOMES = {
     "tradeoffs.front": "Front",
     "tradeoffs.pareto": "pareto",
     "tradeoffs.rank": "Ranking rank",
-    "tradeoffs.sweep": "Sweep sweep",
+    "tradeoffs.rows": "Sweep",
+    "tradeoffs.spread": "Uncertainty",
+    "tradeoffs.sweep": "sweep",
+    "tradeoffs.uncertainty": "uncertainty",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 __all__ = sorted(_HOME_OF)

@@ -52,6 +52,8 @@ from redopt.tradeoffs.front import Front as Front
 from redopt.tradeoffs.pareto import pareto as pareto
 from redopt.tradeoffs.rank import Ranking as Ranking
 from redopt.tradeoffs.rank import rank as rank
-from redopt.tradeoffs.sweep import Sweep as Sweep
+from redopt.tradeoffs.rows import Sweep as Sweep
+from redopt.tradeoffs.spread import Uncertainty as Uncertainty
 from redopt.tradeoffs.sweep import sweep as sweep
+from redopt.tradeoffs.uncertainty import uncertainty as uncertainty
 from redopt.version import __version__ as __version__

@@ -22,6 +22,7 @@ INFEASIBLE, NO_DESIGN = 3, 4
 
 _WRITE_THEIR_OWN = ("report", "export")
 _WITHOUT_A_FIGURE = ("inspect",)
+_LISTED_IN_A_FILE = 4096  # every state of 12 blocks
 
 
 def answer(asked: Invocation) -> int:
@@ -65,6 +66,8 @@ def _result(asked: Invocation) -> Result:
     model = load(asked.files, **asked.reading)
     _check_outputs(asked, list(model.sources))  # a model may have read further files
     arguments = dict(asked.arguments)
+    if asked.command == "explain" and asked.output is not None:
+        arguments.setdefault("max_listed", _LISTED_IN_A_FILE)
     if asked.command in _WRITE_THEIR_OWN:
         arguments["overwrite"] = asked.overwrite
         if asked.output is not None:

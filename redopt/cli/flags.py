@@ -52,7 +52,7 @@ FLAGS = {
     "no_spares": Flag("take every block's spares away first", form=Form.PRESENT),
     "level": Flag("also find the time at which reliability falls to this", "P", values.figure),
     "about": Flag("the block to decompose about", "BLOCK"),
-    "max_listed": Flag("the longest list to give (default 100)", "N", int),
+    "max_listed": Flag("the longest list to give (default 100; with -o, 4096)", "N", int),
     "per": Flag("order by gain per unit of this resource", "RESOURCE"),
     "spares": Flag("spares for each working unit (default 1)", "N", int),
     "dormant_factor": Flag("how fast light spares age", "A", values.figure),
@@ -82,6 +82,8 @@ FLAGS = {
     "workers": Flag("local processes to use", "N", int),
     "runs": Flag("how many runs (default 100000)", "N", float),
     "samples": Flag("how many draws of the failure figures", "N", float),
+    "design": Flag("installed or best (default: installed, unless a flag poses a problem)", "WHICH"),
+    "searches": Flag("for how many draws the best design is sought again", "N", int),
     "seed": Flag("the seed of the random numbers (default 0)", "N", int),
     "precision": Flag("stop when the interval is within this share of the estimate", "SHARE", values.figure),
     "confidence": Flag("of the intervals (default 0.95)", "LEVEL", values.figure),
@@ -130,11 +132,12 @@ COMMANDS = {
     "optimize": Command("What is the best design?", (*_SEARCH, "steps", "save")),
     "pareto": Command(
         "What does each further step of reliability cost?",
-        ("over", *_PROBLEM, "robust", "time_limit", "max_points", "save", "point"),
+        ("over", *_PROBLEM, "robust", "time_limit", "gap", "max_points", "save", "point"),
     ),
     "sweep": Command("Does the choice survive other budgets, times or failure rates?", ("vary", "workers", *_SEARCH)),
     "uncertainty": Command(
-        "Does it hold, when failure rates are known only roughly?", ("samples", "seed", "workers", *_SEARCH)
+        "Does it hold, when failure rates are known only roughly?",
+        ("design", "samples", "searches", "seed", "workers", *_SEARCH),
     ),
     "simulate": Command(
         "Monte Carlo, with confidence intervals",

@@ -19,7 +19,8 @@ from redopt.model.model import Model, command
 from redopt.runtime.clock import Clock
 from redopt.solvers.choose import choose
 from redopt.solvers.methods.steps import Steps
-from redopt.solvers.problem import Problem, pose
+from redopt.solvers.posing import pose
+from redopt.solvers.problem import Problem
 from redopt.solvers.search import DeepeningSearch
 from redopt.solvers.series.conditioning import SMALLEST_SHARE, TARGET_MARGIN, Conditioned, conditioned
 from redopt.solvers.series.knapsack import Knapsack, knapsack_of

@@ -23,7 +23,7 @@ class Stopped(Exception):
 
 
 class Clock:
-    """Loading and compiling the inner loops does not count against the time limit.
+    """Compiling the inner loops, which is done once for an installation, does not count against the time limit.
 
     A clock made while another is running shares its `interrupt`, so one Ctrl-C ends every search of a report.
     """
@@ -32,17 +32,17 @@ class Clock:
         self.limit = math.inf if time_limit is None else checks.at("time_limit", checks.not_negative, time_limit)
         self.work = math.inf
         self.interrupt = progress.stop_signal() or threading.Event()
-        self._start = time.perf_counter() - Kernel.seconds_loading
+        self._start = time.perf_counter() - Kernel.seconds_excused()
 
     @classmethod
-    def apart(cls, seconds: float) -> "Clock":
+    def apart(cls, seconds: float | None) -> "Clock":
         """A clock that an earlier Ctrl-C does not stop, for the short work that follows a stop."""
         clock = cls(seconds)
         clock.interrupt = threading.Event()
         return clock
 
     def elapsed(self) -> float:
-        return time.perf_counter() - Kernel.seconds_loading - self._start
+        return time.perf_counter() - Kernel.seconds_excused() - self._start
 
     def left(self) -> float:
         return 0.0 if self.interrupt.is_set() else max(0.0, self.limit - self.elapsed())

@@ -15,7 +15,10 @@ Function = Callable[..., object]
 
 
 class _Announcer(event.Listener):
+    has_compiled = False
+
     def on_start(self, started: object) -> None:
+        self.has_compiled = True
         progress.say("Compiling the inner loops; this is done once, and kept for later runs")
 
     def on_end(self, ended: object) -> None:
@@ -28,17 +31,20 @@ def register_helper(helper: Function) -> None:
     register_jitable(error_model="numpy", forceinline=True)(helper)
 
 
-def compiled(function: Function, args: tuple[object, ...]) -> Function:
-    """The function, compiled for arguments like these."""
+def compiled(function: Function, args: tuple[object, ...]) -> tuple[Function, bool]:
+    """The function, compiled for arguments like these, and whether it came from the cache."""
     if numba.config.DISABLE_JIT:
-        return _as_if_compiled(function)
+        return _as_if_compiled(function), True
     signature = tuple(map(numba.typeof, args))
-    with event.install_listener("numba:compile", _Announcer()):
+    announcer = _Announcer()
+    with event.install_listener("numba:compile", announcer):
         try:
-            return _through_cache(function, signature)
+            ready = _through_cache(function, signature)
         except (RuntimeError, OSError):  # there is no folder for a cache, or no room in it
-            uncached: Function = numba.njit(function, nogil=True, error_model="numpy")
-            return uncached
+            dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+            dispatcher.compile(signature)
+            ready = dispatcher
+    return ready, not announcer.has_compiled
 
 
 def _through_cache(function: Function, signature: tuple[object, ...]) -> Function:

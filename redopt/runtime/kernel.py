@@ -11,6 +11,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 Helper = Callable[..., object]
 
+# So much of the loading of Numba and its cache is left off the clock, so that a short limit leaves time to search.
+_EXCUSED_LOADING = 0.4
+
 
 class Kernel(Generic[P, R]):
     """A plain function in the subset that Numba takes. Its `helpers` must be in its file, for the cache's sake.
@@ -18,7 +21,8 @@ class Kernel(Generic[P, R]):
     `patience` is how many steps of work may run as plain Python, over all calls, before the function is compiled.
     """
 
-    seconds_loading = 0.0
+    _seconds_loading = 0.0
+    _seconds_compiling = 0.0
     _lock = threading.Lock()
     _registered: ClassVar[set[Helper]] = set()
 
@@ -27,6 +31,11 @@ class Kernel(Generic[P, R]):
         self._helpers = helpers
         self._patience = patience
         self._compiled: Callable[P, R] | None = None
+
+    @staticmethod
+    def seconds_excused() -> float:
+        """The time that this process has spent on getting kernels ready, and that no time limit counts."""
+        return Kernel._seconds_compiling + min(Kernel._seconds_loading, _EXCUSED_LOADING)
 
     def interprets(self, work: float) -> bool:
         """Whether `work` more steps should run as plain Python."""
@@ -49,16 +58,19 @@ class Kernel(Generic[P, R]):
         with Kernel._lock:
             if self._compiled is None:
                 start = time.perf_counter()
-                self._compiled = self._compile(args)
-                Kernel.seconds_loading += time.perf_counter() - start
+                self._compiled, was_cached = self._compile(args)
+                if was_cached:
+                    Kernel._seconds_loading += time.perf_counter() - start
+                else:
+                    Kernel._seconds_compiling += time.perf_counter() - start
             return self._compiled
 
-    def _compile(self, args: tuple[object, ...]) -> Callable[P, R]:
+    def _compile(self, args: tuple[object, ...]) -> tuple[Callable[P, R], bool]:
         from redopt.runtime import compiler
 
         for helper in set(self._helpers) - Kernel._registered:
             compiler.register_helper(helper)
             Kernel._registered.add(helper)
-        compiled = compiler.compiled(self.plain, args)
+        compiled, was_cached = compiler.compiled(self.plain, args)
         progress.say("")
-        return cast("Callable[P, R]", compiled)
+        return cast("Callable[P, R]", compiled), was_cached

@@ -7,7 +7,8 @@ from itertools import product
 from statistics import geometric_mean
 
 import numpy as np
-from common import families, peak_megabytes, timed, versions
+from common import peak_megabytes, timed, versions
+from families import series_model
 from ortools.sat.python import cp_model
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
@@ -15,7 +16,7 @@ from scipy.sparse import csr_array
 import redopt
 from redopt.runtime.clock import Clock
 from redopt.solvers.choose import choose
-from redopt.solvers.problem import pose
+from redopt.solvers.posing import pose
 from redopt.solvers.search import DeepeningSearch
 from redopt.solvers.series.knapsack import knapsack_of
 from redopt.solvers.series.milp import undominated_rows
@@ -74,7 +75,6 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--cap", type=float, default=10, help="seconds for each run, ours too")
 cap = parser.parse_args().cap
 versions("scipy", "ortools")
-series_model = families().series_model
 redopt.optimize(redopt.load(series_model(100, 5, 2)))  # loads the compiled loop
 
 times = {}

@@ -14,11 +14,13 @@ def arguments_of(line):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_every_flag_is_an_argument_of_the_function_of_the_same_name(command):
+def test_the_flags_are_the_arguments_of_the_function_of_the_same_name(command):
     def named(flags):
         return {FLAGS[flag].argument or flag.removeprefix("no_") for flag in flags} - {"save", "point"}
 
-    assert named(COMMANDS[command].flags) <= set(inspect.signature(getattr(redopt, command)).parameters)
+    arguments = set(inspect.signature(getattr(redopt, command)).parameters)
+    given_otherwise = {"model", "source", "output", "overwrite", "executor", *named(READING)}
+    assert named(COMMANDS[command].flags) == arguments - given_otherwise
     assert named(READING) <= set(inspect.signature(redopt.load).parameters)
 
 
