@@ -49,7 +49,7 @@ def pose(
         "limits", lambda value: checks.named(value, checks.not_negative), {} if limits is None else limits
     )
     limits = {resource_named(system, name, "limits"): most for name, most in (*model.limits.items(), *given.items())}
-    in_money = goal.minimize == TOTAL_COST and not over
+    in_money = goal.minimize == TOTAL_COST and not over and TOTAL_COST not in system.resources
     if goal.minimize and not goal.has_target and not in_money:
         raise ModelError("needs a target or max_failure to reach", "minimize")
     first = [resource_named(system, name, "over") for name in over]

@@ -16,7 +16,7 @@ from redopt.analysis.structure.compiled import Compiled
 from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model.arrays import Floats, Indices, Numbers
 from redopt.model.enums import Measure
-from redopt.model.goal import Goal, judged_by
+from redopt.model.goal import TOTAL_COST, Goal, judged_by
 from redopt.model.laws import cumulative_hazard
 from redopt.model.system import System
 from redopt.solvers import ticks
@@ -126,6 +126,11 @@ class Problem:
         return bool(self.goal.robust)
 
     @property
+    def in_money(self) -> bool:
+        """Whether the total cost is minimized. With no economics, `total_cost` is a resource like any other."""
+        return self.goal.minimize == TOTAL_COST and self.system.economics is not None
+
+    @property
     def level_weights(self) -> Floats | None:
         """The share of time at each level of the load curve, if there is one."""
         return np.array([level.weight for level in self.system.load]) if self.system.load else None
@@ -184,9 +189,3 @@ def risk_of(p: Numbers, q: Numbers) -> Floats:
     """-log P, from whichever of P and Q has the digits."""
     risk: Floats = np.minimum(cumulative_hazard(p, q), CERTAIN_FAILURE)
     return risk
-
-
-def pose(*args, **kwargs):  # type: ignore[no-untyped-def]
-    from redopt.solvers import posing
-
-    return posing.pose(*args, **kwargs)

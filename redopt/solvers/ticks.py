@@ -41,7 +41,7 @@ class Tick(NamedTuple):
 def tick_for(system: System, resource: str, limits: Mapping[str, float]) -> Tick:
     """The largest tick that makes every amount whole; failing that, the best one for what the limits can afford."""
     limit = limits.get(resource, math.inf)
-    every = _distinct(amount for option in system.options() for amount in _amounts(option, resource))
+    every = _distinct(_amounts(system.options(), resource))
     if resource == "units" or not len(every):
         return Tick(1.0, exact=True, rough=False)
     per_unit = _whole_at(every, _most_decimals(system, every, limit))
@@ -69,13 +69,14 @@ def limit_in_ticks(limit: float, per_unit: float) -> float:
     return float(np.floor(limit * per_unit * (1 + _LIMIT_NOISE)))
 
 
-def _amounts(option: Option, resource: str) -> list[float]:
+def _amounts(options: Iterable[Option], resource: str) -> list[float]:
     found: list[float] = []
-    for amount in (option.uses.get(resource), option.uses_running.get(resource)):
-        if isinstance(amount, tuple):
-            found += amount
-        elif amount:
-            found.append(amount)
+    for option in options:
+        for amount in (option.uses.get(resource), option.uses_running.get(resource)):
+            if isinstance(amount, tuple):
+                found += amount
+            elif amount:
+                found.append(amount)
     return found
 
 
@@ -83,7 +84,7 @@ def _affordable(system: System, resource: str, limits: Mapping[str, float]) -> I
     most = limits.get(resource, math.inf) * (1 + _LIMIT_NOISE)
     for spec in system.specs.values():
         for option in spec.options:
-            amounts = _amounts(option, resource)
+            amounts = _amounts([option], resource)
             if spec.keep_installed and (len(amounts) > 1 or option.uses_running):
                 yield from amounts  # what counts is their difference from what is paid for
             elif all(option.use_of(name, 1) <= limit * (1 + _LIMIT_NOISE) for name, limit in limits.items()):

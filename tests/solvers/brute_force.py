@@ -95,8 +95,7 @@ def proof_tested(block, part, count):
 
     own = enough_work([one((1 - beta) * part["failure_rate"])] * count, [1] * count, block.get("required", 1))
     shared = one(beta * part["failure_rate"])
-    own, shared = (np.array([side @ _WEIGHTS / 2 for side in pair])[:, None] for pair in (own, shared))
-    return own[0] * shared[0], own[1] + own[0] * shared[1]
+    return tuple(np.array([side @ _WEIGHTS / 2]) for side in (own[0] * shared[0], own[1] + own[0] * shared[1]))
 
 
 def chances(block, parts, counts, standby, times, demand):

@@ -7,7 +7,6 @@ import numpy as np
 
 from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model.arrays import Floats
-from redopt.model.goal import TOTAL_COST
 from redopt.model.system import Design, resources_used
 from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers.choose import Method, choose
@@ -76,14 +75,13 @@ def _is_same(first: float | None, second: float | None) -> bool:
 
 
 def _search(problem: Problem, method: Method, clock: Clock, steps: bool, brief: bool) -> Finding:
-    in_money = problem.goal.minimize == TOTAL_COST
     if not problem.structure.in_series:
         # The design is checked on this diagram. Built now, it is built within the time limit.
         _ = problem.structure.circuit
     search = DeepeningSearch(
-        problem, method, problem.question.limits if brief or in_money else one_more(problem), clock
+        problem, method, problem.question.limits if brief or problem.in_money else one_more(problem), clock
     )
-    if in_money:
+    if problem.in_money:
         best = least_total_cost(search, brief)
         found = Finding(best.design, best.risk, best.bound, best.proven, price_range=best.price_range)
     else:
@@ -117,7 +115,7 @@ def _with_fine_ticks(problem: Problem, clock: Clock) -> Problem:
     afforded, and need not set the tick.
     """
     minimize = problem.question.minimize
-    if minimize is None or problem.goal.minimize == TOTAL_COST:
+    if minimize is None or problem.in_money:
         return problem
     name = problem.resources[minimize]
     while problem.rough[minimize]:

@@ -10,7 +10,7 @@ from redopt.analysis.design.measures import Figures, Gains
 from redopt.analysis.result import design_text
 from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError
-from redopt.model.goal import TOTAL_COST, judged_by
+from redopt.model.goal import judged_by
 from redopt.model.model import Model, with_design
 from redopt.model.system import BlockDesign, Design
 from redopt.solvers.methods.steps import Step
@@ -120,7 +120,7 @@ class Optimum(Performance):
         if self.resources is None:
             return None
         if self.minimize is not None:
-            return self.total_cost if self.minimize == TOTAL_COST else self.resources[self.minimize]
+            return self.total_cost if self._problem.in_money else self.resources[self.minimize]
         name = judged_by(self.measure)
         value: float | None = getattr(self, f"expected_{name}" if self.robust else name)
         return value

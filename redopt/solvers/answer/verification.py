@@ -12,6 +12,7 @@ from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError
 from redopt.model.system import Choice, Design, design_to_dict
 from redopt.runtime.clock import Clock, Stopped
+from redopt.runtime.collector import no_collecting
 from redopt.solvers.answer.finding import Finding, fits_limits
 from redopt.solvers.answer.optimum import Optimum
 from redopt.solvers.money.remarks import added_resources, money_of
@@ -32,7 +33,7 @@ def verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) ->
     unstopped = Clock()
     unstopped.interrupt = threading.Event()
     try:
-        with unstopped.running():
+        with unstopped.running(), no_collecting():
             return _verified(result, problem, found, clock)
     except Stopped:
         raise KeyboardInterrupt from None
@@ -45,7 +46,8 @@ def _verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -
     figures, baseline = _figures_in_time(problem, design, notes, clock)
     if figures[problem.measure] is None:
         raise ModelError(f"the {problem.measure} of the best design cannot be worked out exactly", "measure")
-    result, risk = replace(result, **figures), _risk(problem, figures)
+    result = replace(result, **figures)  # type: ignore[arg-type]  # each key is a field that holds a figure
+    risk = _risk(problem, figures)
     if problem.robust:
         expected = expected_failure(system, design, problem.measure, problem.time)
         risk = float(risk_of(expected.p, expected.q))

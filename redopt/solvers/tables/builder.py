@@ -19,6 +19,7 @@ from redopt.model.errors import ModelError
 from redopt.model.system import Choice, Spec
 from redopt.runtime import progress
 from redopt.runtime.clock import check_running
+from redopt.runtime.collector import no_collecting
 from redopt.solvers.problem import NEGLIGIBLE, Problem, risk_of
 from redopt.solvers.tables.amounts import Amounts, kept_counts
 from redopt.solvers.tables.counts import TooManyDesigns, ever_mixes
@@ -27,7 +28,7 @@ from redopt.solvers.tables.figures import chances_of_rows
 from redopt.solvers.tables.hot import Shape, hot_chances, hot_genes, shape_of
 from redopt.solvers.tables.listing import Lister, Listing
 from redopt.solvers.tables.space import DesignSpace
-from redopt.solvers.tables.table import BEYOND, Genes, Table, decoded
+from redopt.solvers.tables.table import BEYOND, Genes, Table, are_open, decoded
 from redopt.solvers.weighted.grid import TimeGrid, time_grid
 
 
@@ -47,6 +48,7 @@ class TableBuilder:
         grid: For the MTTF, the times at which the rows are given, and the error of integrating over them.
     """
 
+    @no_collecting()
     def __init__(self, problem: Problem, reach: Floats, whole: bool) -> None:
         self._problem, self._specs, self._reach = problem, problem.system.top, reach
         self._amounts = Amounts(problem, reach)
@@ -134,12 +136,12 @@ class TableBuilder:
         return DesignSpace(self._problem, tables, self._reach, weights)
 
     def _tabulate(self, index: int, figures: Chances) -> None:
-        genes, use = self._listings[index]
+        genes, use = self._listings[index].genes, self._listings[index].total_use
         p, q = figures
         if p.ndim > 2:
             p, q = (each.reshape(len(genes), math.prod(p.shape[1:])) for each in figures)
-        table = Table(p, q, use.sum(1), genes)
-        is_open = (genes == BEYOND).any(1)
+        table = Table(p, q, use, genes)
+        is_open = are_open(genes)
         if is_open.any():
             needed = ~_matched(table, is_open, self.chances.tolerance(self._specs[index]))
             table, genes, is_open = table.take(needed), genes[needed], is_open[needed]
@@ -172,6 +174,7 @@ class TableBuilder:
         self._least_mttf = least_mttf
         self.space = self._list([], self._units)
 
+    @no_collecting()
     def design(self, rows: Iterable[int]) -> dict[str, Choice]:
         design: dict[str, Choice] = {}
         for spec, table, row in zip(self._specs, self.space.tables, rows, strict=True):

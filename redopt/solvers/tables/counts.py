@@ -134,7 +134,7 @@ class CountLister:
         logs = None
         if hot and self._chances is not None and self.prunes(spec):
             logs = log_q(self._chances.of_units([spec]))[0]
-        counts, use = np.zeros((1, 0), np.int16), np.zeros((1, len(room)))
+        counts, total, use = np.zeros((1, len(most)), np.int16), np.zeros(1, np.int64), np.zeros((1, len(room)))
         for index, option in enumerate(spec.options):
             added = np.arange(kept[index], int(min(units, most[index])) + 1)
             if len(counts) * len(added) > _MOST_PAIRS:
@@ -142,23 +142,24 @@ class CountLister:
             more = amounts.of_option(spec, index, STANDING, added, kept[index])
             if hot and option.uses_running:
                 more = more + amounts.of_option(spec, index, RUNNING, added, 0)
-            fits = counts.sum(1)[:, None] + added <= units
+            fits = total[:, None] + added <= units
             for resource, limit in enumerate(room):
                 fits &= use[:, resource, None] + more[:, resource] <= limit
             before, now = np.nonzero(fits)
-            counts, use = np.column_stack([counts[before], added[now].astype(np.int16)]), use[before] + more[now]
+            counts, total = counts.take(before, 0), total[before] + added[now]
+            counts[:, index], use = added[now], use.take(before, 0) + more.take(now, 0)
             if logs is not None and len(counts) > _PRUNED_FROM:
                 # A part design is replaced only by one that leaves as many places, and needs no more to be filled.
-                total, log_failure = counts.sum(1), counts @ logs[: index + 1]
+                log_failure = counts @ logs
                 needs = [use, -total.clip(0, fewest)]
                 if units < amounts.most_in_all(spec) and index < len(most) - 1:
                     needs.append(total)
                 rows = undominated(risk_of(-np.expm1(log_failure), np.exp(log_failure)), np.column_stack(needs))
-                counts, use = counts[rows], use[rows]
+                counts, total, use = counts.take(rows, 0), total[rows], use.take(rows, 0)
             if len(counts) > 2 * caps.DESIGNS_PER_BLOCK:
                 raise too_many(spec)
             check_running()
-        return np.asarray(counts[counts.sum(1) >= fewest], np.int64)
+        return np.asarray(counts.compress(total >= fewest, 0), np.int64)
 
     def _least_of_larger_mixes(self, spec: Spec, units: int, most: list[float]) -> Floats:
         """By row, line and resource: every mix of `units` or more uses at least as much as one of these rows.

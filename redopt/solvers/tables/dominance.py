@@ -21,11 +21,12 @@ def undominated(risk: Floats, use: Floats, tie: float = SAME) -> Indices:
     """The indices of the undominated rows. `use` holds whole numbers; risks within `tie`, relatively, are equal."""
     if len(risk) < 2:
         return np.arange(len(risk))
-    use = use - use.min(0)
-    use = use[:, use.any(0)]
+    # With each column in one piece, what follows is several times as fast.
+    use = np.asfortranarray(use)
+    least, most = use.min(0), use.max(0)
+    use, shape = (use - least)[:, most > least], (most - least + 1)[most > least]
     if not use.shape[1]:
         return np.array([risk.argmin()])
-    shape = use.max(0) + 1
     if math.prod(shape.tolist()) <= min(_MOST_GRID_CELLS, _GRID_CELLS_PER_ROW * len(risk) + _SMALL_GRID):
         return _on_grid(risk, use.astype(np.int64), tuple(shape.astype(int)), tie)
     # In this order a row can be beaten only by one before it.
@@ -33,12 +34,12 @@ def undominated(risk: Floats, use: Floats, tie: float = SAME) -> Indices:
     risk, rest = risk[order], use[order, 1:]
     raised = risk * (1 + tie)
     if not rest.shape[1]:
-        return order[np.append(True, raised[1:] < np.minimum.accumulate(risk)[:-1])]
+        return order.compress(np.append(True, raised[1:] < np.minimum.accumulate(risk)[:-1]))
     if len(risk) <= _MOST_PAIRED_ROWS and _SWEEP.interprets(len(risk) ** 2 / 1000):
         beaten = np.tri(len(risk), k=-1, dtype=bool) & (risk <= raised[:, None])
         for column in rest.T:
             beaten &= column <= column[:, None]
-        return order[~beaten.any(1)]
+        return order.compress(~beaten.any(1))
     return order[_swept(risk, raised, np.ascontiguousarray(rest))]
 
 

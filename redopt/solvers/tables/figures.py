@@ -13,20 +13,20 @@ from redopt.model.system import Choice, Design, Spec
 from redopt.runtime import progress
 from redopt.runtime.clock import check_running
 from redopt.solvers.tables.hot import hot_chances, is_quick
-from redopt.solvers.tables.table import BEYOND, Genes, decoded
+from redopt.solvers.tables.table import BEYOND, Genes, are_open, decoded
 
 
 def chances_of_rows(chances: BlockChances, spec: Spec, genes: Genes) -> Chances:
     """By row, and then the shape of `chances`. An open row gets a limit that no design it stands for passes."""
     p, q = np.empty((2, len(genes), *chances.shape))
-    is_open = (genes == BEYOND).any(1)
+    is_open = are_open(genes)
     options = len(spec.options)
     try:
         listed = np.flatnonzero(~is_open)
-        for rows in _alike_but_for_counts(genes[listed, options:]):
+        for rows in _alike_but_for_counts(genes.take(listed, 0)[:, options:]):
             group = listed[rows]
             design = decoded(spec, genes[group[0]].tolist())
-            p[group], q[group] = _of_counts(chances, spec, genes[group, :options], design)
+            p[group], q[group] = _of_counts(chances, spec, genes.take(group, 0)[:, :options], design)
             if spec.inner:
                 progress.say(f"Listing the designs of {spec.name}: {len(genes):,} rows")
         limits: dict[bytes, Chances] = {}

@@ -12,11 +12,11 @@ from redopt.model.arrays import Floats, Indices
 from redopt.model.enums import Measure, Standby
 from redopt.model.system import Spec
 from redopt.runtime.clock import Clock
-from redopt.solvers.tables.amounts import Amounts, fewest_units
+from redopt.solvers.tables.amounts import RUNNING, STANDING, Amounts, fewest_units
 from redopt.solvers.tables.counts import CountLister, Counts, too_many
 from redopt.solvers.tables.figures import chances_of_rows
 from redopt.solvers.tables.merge import Merger, TooLarge, combinations
-from redopt.solvers.tables.table import BEYOND, Genes, Table
+from redopt.solvers.tables.table import BEYOND, Genes, Table, are_open, fit
 
 
 class Listing(NamedTuple):
@@ -29,6 +29,14 @@ class Listing(NamedTuple):
 
     genes: Genes
     use: Floats
+
+    @property
+    def total_use(self) -> Floats:
+        """By row and resource."""
+        return self.use[:, STANDING] + self.use[:, RUNNING]
+
+    def take(self, rows: Indices) -> "Listing":
+        return Listing(self.genes.take(rows, 0), self.use.take(rows, 0))
 
 
 class Lister:
@@ -49,15 +57,16 @@ class Lister:
         pieces = []
         for mode, standby in enumerate(spec.modes):
             own = self.counts.of_mode(spec, standby, units[spec.name])
-            genes = np.column_stack([np.where(own.endless, BEYOND, own.counts), np.full(len(own.counts), mode)])
-            rows = Listing(genes.astype(np.int16), own.use)
+            genes = np.full((len(own.counts), len(spec.options) + 1), mode, np.int16)
+            genes[:, :-1] = own.counts
+            genes[:, :-1][own.endless] = BEYOND
+            rows = Listing(genes, own.use)
             pieces.append(rows if inside is None else self._with_copies(spec, standby, own, rows, inside))
-        genes, use = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
-        fitting = np.flatnonzero((use.sum(1) <= self._amounts.room(spec)).all(1))
-        if len(fitting) > caps.DESIGNS_PER_BLOCK:
+        rows = Listing(*(np.concatenate(arrays) for arrays in zip(*pieces, strict=True)))
+        fitting, is_open = fit(rows.total_use, self._amounts.room(spec)), are_open(rows.genes)
+        if fitting.sum() > caps.DESIGNS_PER_BLOCK:
             raise too_many(spec)
-        order = fitting[np.argsort((genes[fitting] == BEYOND).any(1), kind="stable")]
-        return Listing(genes[order], use[order])
+        return rows.take(np.append(np.flatnonzero(fitting & ~is_open), np.flatnonzero(fitting & is_open)))
 
     def _with_copies(self, spec: Spec, standby: str, own: Counts, rows: Listing, inside: Listing) -> Listing:
         built = np.flatnonzero(own.counts[:, 0])
@@ -81,10 +90,10 @@ class Lister:
         picks = lister._undominated(spec, listings, room)
         if picks is None:
             try:
-                picks, _ = combinations([each.use.sum(1) for each in listings], room, caps.DESIGNS_PER_BLOCK)
+                picks, _ = combinations([each.total_use for each in listings], room, caps.DESIGNS_PER_BLOCK)
             except TooLarge:
                 raise too_many(spec) from None
-        taken = [Listing(each.genes[rows], each.use[rows]) for each, rows in zip(listings, picks.T, strict=True)]
+        taken = [each.take(rows) for each, rows in zip(listings, picks.T, strict=True)]
         return Listing(np.hstack([each.genes for each in taken]), np.sum([each.use for each in taken], axis=0))
 
     def _only_one_chance_counts(self, spec: Spec) -> bool:
@@ -102,7 +111,7 @@ class Lister:
         if self._chances is None or not all(len(each.genes) for each in listings):
             return None
         tables = [
-            Table(*chances_of_rows(self._chances, inner, each.genes), each.use.sum(1), each.genes)
+            Table(*chances_of_rows(self._chances, inner, each.genes), each.total_use, each.genes)
             for inner, each in zip(spec.inner, listings, strict=True)
         ]
         merger = Merger(compiled(self._amounts.problem.system, spec), tables, room, Clock())

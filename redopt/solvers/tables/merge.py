@@ -33,7 +33,7 @@ class Merger:
 
     def __init__(self, structure: Compiled, tables: Sequence[Table], limits: Floats, clock: Clock) -> None:
         self.structure, self._clock = structure, clock
-        least = [table.use.min(0) for table in tables]
+        least = [np.asfortranarray(table.use).min(0) for table in tables]
         self._slack = limits - np.sum(least, axis=0)
         self._least = dict(enumerate(least, 1))
         self.blocks = {node: [node - 1] for node in self._least}

@@ -37,9 +37,12 @@ class DesignSpace:
         self.additive = problem.additive
         self.p: Floats = np.concatenate([table.p for table in tables])
         self.q: Floats = np.concatenate([table.q for table in tables])
-        self.use: Floats = np.ascontiguousarray(np.concatenate([table.use for table in tables]).T)
+        self.use: Floats = np.empty((len(problem.resources), len(self.q)))
+        np.concatenate([table.use for table in tables], out=self.use.T)
         self.cache: dict[str, object] = {}
         self.last_news = -math.inf
+        self._last_rows: Indices | None = None
+        self._last_risk = math.nan
 
     @cached_property
     def block_of(self) -> Indices:
@@ -65,9 +68,9 @@ class DesignSpace:
 
     def risk(self, rows: Indices) -> float:
         """The system's risk with one design."""
-        if np.ndim(rows) == 2:
-            return self.risks(rows)  # type: ignore[return-value]
-        return float(self.risks(rows))
+        if self._last_rows is None or not np.array_equal(rows, self._last_rows):
+            self._last_rows, self._last_risk = rows.copy(), float(self.risks(rows))
+        return self._last_risk
 
     def risks(self, designs: Indices) -> Floats:
         """The risk with each of many designs, which are given by block and design."""

@@ -34,16 +34,34 @@ class Table(NamedTuple):
     genes: Genes
 
     def take(self, rows: Indices | Flags) -> "Table":
-        return Table(self.p[rows], self.q[rows], self.use[rows], self.genes[rows])
+        if rows.dtype == bool:
+            rows = np.flatnonzero(rows)
+        return Table(self.p.take(rows, 0), self.q.take(rows, 0), self.use.take(rows, 0), self.genes.take(rows, 0))
 
     def within(self, room: Floats) -> "Table":
-        return self.take(np.flatnonzero((self.use <= room).all(1)))
+        fitting = fit(self.use, room)
+        return self if fitting.all() else self.take(fitting)
 
     def listed(self) -> "Table":
         return self.take(self.genes[:, 0] != BEYOND)
 
     def pruned(self) -> "Table":
         return self.take(undominated(risk_of(self.p, self.q), self.use))
+
+
+def fit(use: Floats, room: Floats) -> Flags:
+    """Which rows are within the room. NumPy is far quicker by column than along short rows."""
+    fitting = np.ones(len(use), bool)
+    for column, most in zip(use.T, room, strict=True):
+        fitting &= column <= most
+    return fitting
+
+
+def are_open(genes: Genes) -> Flags:
+    """Which rows have a gene that is BEYOND."""
+    flags = np.zeros(len(genes), bool)
+    flags[np.flatnonzero(genes == BEYOND) // genes.shape[1]] = True
+    return flags
 
 
 def stacked(tables: Sequence[Table]) -> Table:

@@ -22,7 +22,7 @@ from redopt.runtime import progress
 from redopt.solvers.problem import MTTF_TIE, Problem
 from redopt.solvers.tables.counts import TooManyDesigns
 from redopt.solvers.tables.figures import chances_of_rows
-from redopt.solvers.tables.table import BEYOND, Genes
+from redopt.solvers.tables.table import Genes, are_open
 
 _NODES = 16
 _ELLIPSES = np.array([1.5, 2.0, 3.0, 5.0, 8.0])  # the sums of half-axes that are tried
@@ -99,7 +99,7 @@ class _Curves:
 
     def __init__(self, problem: Problem, genes: Sequence[Genes]) -> None:
         self.problem, self._genes = problem, genes
-        self._listed = [~(rows == BEYOND).any(1) for rows in genes]
+        self._listed = [~are_open(rows) for rows in genes]
         self.rows = sum(map(len, genes)) * max(len(problem.system.load), 1)
         self.tolerance = MTTF_TIE
 
