@@ -21,6 +21,7 @@ class Explanation(Result):
         time: When the reliability, and each state's probability, holds.
         reliability: The system's figure, as `analyze` gives it.
         unreliability: Its complement.
+        blocks: The figure of each block of the structure, from which all the rest follows.
         path_count: How many minimal paths there are.
         cut_count: How many minimal cuts.
         minimal_paths: The shortest of those paths, as lists of blocks.
@@ -46,6 +47,7 @@ class Explanation(Result):
     time: float | None = None
     reliability: float | None = None
     unreliability: float | None = None
+    blocks: dict[str, records.Figures] | None = None
     path_count: int | None = None
     cut_count: int | None = None
     minimal_paths: list[list[str]] | None = None

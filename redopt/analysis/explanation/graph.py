@@ -1,6 +1,7 @@
 """The working of a Markov chain: its states, its Kolmogorov equations, and the mean times between states."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,12 +22,14 @@ def state_graph(chain: Chain, long_run: Floats | None, at_time: Floats | None, m
     for source, target, rate in zip(chain.source[near], chain.target[near], chain.rate[near], strict=True):
         moves[int(source), int(target)] += float(rate)
     leaving = np.bincount(chain.source, chain.rate, chain.size)
-    sides = [f"-{leaving[state]:.10g} P{state}" if leaving[state] else "" for state in range(shown)]
+    symbol = _symbols(chain, most)
+    sides = [f"-{leaving[state]:.10g} {symbol(state)}" if leaving[state] else "" for state in range(shown)]
     for (start, end), rate in sorted(moves.items()):
-        sides[end] += f" + {rate:.10g} P{start}"
+        sides[end] += f" + {rate:.10g} {symbol(start)}"
     states = [
         GraphState(
             number=state,
+            symbol=symbol(state),
             name=chain.name(state),
             down=bool(chain.down[state]),
             long_run=None if long_run is None else float(long_run[state]),
@@ -39,8 +42,15 @@ def state_graph(chain: Chain, long_run: Floats | None, at_time: Floats | None, m
         initial=chain.initial,
         states=states,
         transitions=[[start, end, rate] for (start, end), rate in sorted(moves.items()) if start < shown],
-        equations=[f"dP{state}/dt = {side.removeprefix(' + ') or 0}" for state, side in enumerate(sides)],
+        equations=[f"d{symbol(state)}/dt = {side.removeprefix(' + ') or 0}" for state, side in enumerate(sides)],
     )
+
+
+def _symbols(chain: Chain, most: int) -> Callable[[int], str]:
+    """A state's probability in the equations. Where the user has numbered the states, P2 must be that of their 2."""
+    if chain.size <= most and all(chain.name(state).isdigit() for state in range(chain.size)):
+        return lambda state: f"P{chain.name(state)}"
+    return lambda state: f"P{state}"
 
 
 def passages(chain: Chain, notes: list[str]) -> Passages:

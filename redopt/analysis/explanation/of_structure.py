@@ -12,7 +12,7 @@ from redopt.analysis.design.chances import BlockChances
 from redopt.analysis.design.measures import settled
 from redopt.analysis.explanation import factoring, textbook, units
 from redopt.analysis.explanation.explanation import Explanation
-from redopt.analysis.explanation.records import BinomialSum, Bounds, Decomposition, LevelFigures, StateTable
+from redopt.analysis.explanation.records import BinomialSum, Bounds, Decomposition, Figures, LevelFigures, StateTable
 from redopt.analysis.explanation.textbook import Chances
 from redopt.analysis.structure.compiled import Compiled
 from redopt.analysis.structure.minimal import MinimalSets, TooManySets
@@ -69,6 +69,9 @@ def with_structure(
         _with_sums(found, structure, chances, most, notes),
         reliability=p,
         unreliability=q,
+        blocks={
+            name: Figures(reliability=p, unreliability=q) for name, (p, q) in zip(structure.names, chances, strict=True)
+        },
         bounds=_bounds(paths, cuts, chances),
         decomposition=_decomposition(structure, chances, paths, about),
     )

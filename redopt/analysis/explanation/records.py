@@ -99,9 +99,19 @@ class LevelFigures(Figures):
 
 
 class GraphState(TypedDict):
-    """A state of the chain, with its share of the `long_run` and its probability `at_time`, where they apply."""
+    """A state of the chain.
+
+    Attributes:
+        number: Its place among the states, from 0.
+        symbol: Its probability in the equations, such as P1.
+        name: What has failed in it; or as the user named it.
+        down: Whether the system has failed.
+        long_run: Its share of the long run. None without repair.
+        at_time: Its probability at the explanation's time, if there is one.
+    """
 
     number: int
+    symbol: str
     name: str
     down: bool
     long_run: float | None

@@ -20,9 +20,11 @@ _MOST_UNIT_TABLES = 3
 
 
 def pieces(result: Explanation, context: Context) -> Iterator[Piece]:
+    has_structure = not _is_one_block(result)
     yield from _sets(result)
-    # One block alone has two states, and no structure to decompose.
-    has_structure = result.state_table is None or result.state_table["state_count"] > 2
+    if result.blocks and has_structure:
+        yield Heading(f"Each block's {result.measure}")
+        yield Table("blocks", ["Block", "p", "q"], [[name, *_pair(own)] for name, own in result.blocks.items()])
     if result.polynomial and has_structure:
         yield from _polynomial(result.polynomial)
     if result.state_table and has_structure:
@@ -35,7 +37,7 @@ def pieces(result: Explanation, context: Context) -> Iterator[Piece]:
     if result.exponentials:
         yield from _exponentials(result.exponentials, context)
     for name, table in (result.passage_times or {}).items():
-        yield Heading(f"{name}: mean time from each state to each other")
+        yield Heading(f"Mean time from each state to each other{f', in {name}' if result.blocks else ''}")
         rows = [
             [state, *map(context.time, times)] for state, times in zip(table["states"], table["times"], strict=True)
         ]
@@ -51,11 +53,15 @@ def drawing(result: Explanation, context: Context) -> "Drawing":
     if context.model is None:
         raise ModelError("this explanation has no model to draw")
     graph = result.state_graph
-    if graph and graph["transitions"] and graph["state_count"] <= MOST_STATES:
-        is_one_block = result.state_table is None or result.state_table["state_count"] == 2
-        if is_one_block or result.measure == Measure.AVAILABILITY:
-            return models.state_graph(context.model)
+    is_the_working = result.blocks is None or _is_one_block(result) or result.measure == Measure.AVAILABILITY
+    if is_the_working and graph and graph["transitions"] and graph["state_count"] <= MOST_STATES:
+        return models.state_graph(context.model)
     return models.picture(context.model)
+
+
+def _is_one_block(result: Explanation) -> bool:
+    """One block alone has two states, and no structure to sum over or decompose."""
+    return len(result.blocks or ()) == 1
 
 
 def _sets(result: Explanation) -> Iterator[Piece]:
@@ -122,11 +128,12 @@ def _decomposition(about: records.Decomposition) -> Iterator[Piece]:
 
 def _state_graph(graph: records.StateGraph, result: Explanation, context: Context) -> Iterator[Piece]:
     onward: dict[float, list[str]] = {state["number"]: [] for state in graph["states"]}
+    symbols: dict[float, str] = {state["number"]: state["symbol"] for state in graph["states"]}
     for start, end, rate in graph["transitions"]:
-        onward[start].append(f"P{end} at {number(rate)}")
+        onward[start].append(f"{symbols[end]} at {number(rate)}")
     rows = [
         [
-            f"P{state['number']}",
+            state["symbol"],
             state["name"],
             "down" if state["down"] else "",
             ", ".join(onward[state["number"]]),
@@ -138,7 +145,8 @@ def _state_graph(graph: records.StateGraph, result: Explanation, context: Contex
     titles = ["", "State", "System", "Leads to", f"At {context.time(result.time)}", "Long run"]
     yield Heading(f"State graph: {counted(graph['state_count'], 'state')}")
     yield Table("states", titles, rows, 4, most=_STATE_ROWS)
-    yield Heading(f"Kolmogorov equations, from P{graph['initial']}(0) = 1")
+    initial = symbols.get(graph["initial"], f"P{graph['initial']}")
+    yield Heading(f"Kolmogorov equations, from {initial}(0) = 1")
     yield Lines("Kolmogorov equations", graph["equations"], _STATE_ROWS)
 
 
@@ -166,6 +174,8 @@ def _totals(result: Explanation) -> Iterator[Piece]:
         "Lower bound, from cuts": {"reliability": bounds["lower"], "unreliability": bounds["unreliability_upper"]},
         "Upper bound, from paths": {"reliability": bounds["upper"], "unreliability": bounds["unreliability_lower"]},
     }
+    if _is_one_block(result) and not result.levels:
+        found = {"The block's own formula": own}
     rows = [[name, *_pair(each)] for name, each in found.items() if each and number_in(each, "reliability") is not None]
     yield Table("methods", ["Method", *titles], rows)
 

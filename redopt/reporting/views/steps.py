@@ -1,8 +1,10 @@
 """The view of a method's working, which `optimize` gives with `steps`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
 
+from redopt.model.errors import some
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Heading, Lines, Paragraph, Piece, Table, Tone
@@ -11,10 +13,14 @@ from redopt.reporting.views.steps_greedy import greedy_pieces
 from redopt.reporting.views.steps_working import MOST_ROWS, Working, changes, mark
 from redopt.reporting.wording import counted, number
 from redopt.solvers.answer.optimum import Optimum
-from redopt.solvers.methods.steps import Step
+from redopt.solvers.methods.steps import UNLISTED, Step
+from redopt.solvers.methods.tree import OPENED
 
 _KETTELLE_ROWS = 25
 _TREE_LINES = 80
+_BEST_FEW = 5
+_BLOCKS_NAMED = 8
+_LIKE_CUTS_SHOWN = 4
 _MOST_KETTELLE_TABLES = 12
 
 
@@ -48,28 +54,39 @@ def _counts(working: Working) -> Iterator[Piece]:
 
 
 def _exhaustive(working: Working) -> Iterator[Piece]:
+    choices = [f"{step['block']} has {step['count']:,}" for step in working.of("choices")]
     for step in working.of("count"):
+        which = "that it could afford" if working.has_limits else "that is listed for it"
         yield Paragraph(
-            f"Each block takes each design that it could afford: {counted(step['count'], 'design')} in all."
+            f"Each block takes each design {which} ({some(choices, _BLOCKS_NAMED)}): "
+            f"{counted(step['count'], 'design')} in all."
         )
     tried = working.of("design")
     shown = tried if working.context.whole else tried[:MOST_ROWS]
-    blocks = list(tried[0]["design"]) if tried else []
+    yield _designs_table(working, "designs tried", shown, len(tried) - len(shown))
+    for step in working.of("left out"):
+        yield Paragraph(f"{step['count']:,} more were tried, and are too many to keep.", Tone.QUIET)
+    allowed = [step for step in tried if step["fits"] and step.get("reaches", True)]
+    if len(shown) < len(tried) and allowed and not working.of("left out"):
+        yield Paragraph(f"Of these, {len(allowed):,} will do. The best few:")
+        yield _designs_table(working, "best designs", sorted(allowed, key=working.standing)[:_BEST_FEW], 0)
+
+
+def _designs_table(working: Working, name: str, designs: Sequence[Step], left_out: int) -> Table:
+    blocks = list(designs[0]["design"]) if designs else []
     rows = [
         [
             wording.amount(step["number"]),
             *step["design"].values(),
             *working.cells(step),
-            wording.cell(step["fits"]),
+            wording.cell(step["fits"]) if working.has_limits else "",
             wording.cell(step.get("reaches")),
             mark(step),
         ]
-        for step in shown
+        for step in designs
     ]
     titles = ["Design", *blocks, *working.titles, "Fits", "Meets the target", "Best"]
-    yield Table("designs tried", titles, rows, 1 + len(blocks), most=MOST_ROWS, left_out=len(tried) - len(shown))
-    for step in working.of("left out"):
-        yield Paragraph(f"{step['count']:,} more were tried, and are too many to keep.", Tone.QUIET)
+    return Table(name, titles, rows, 1 + len(blocks), most=MOST_ROWS, left_out=left_out)
 
 
 def _lagrange(working: Working) -> Iterator[Piece]:
@@ -95,7 +112,7 @@ def _closed_form(working: Working, multiplier: Step, blocks: Sequence[Step]) -> 
     lines = [f"−ln {symbol} ≈ Σ q^n, for n units that each fail with q and cost c", "a = c / (−ln q)", condition]
     yield Lines("formulas", [*lines, "n = ln(y a) / ln q"])
     yield Paragraph(f"The multiplier y is {number(multiplier['multiplier'])}.")
-    specs = working.best._problem.system.specs
+    specs = {spec.name: spec for spec in working.specs}
     if held := [step["block"] for step in blocks if step["continuous"] in (1, specs[step["block"]].max_units)]:
         yield Paragraph(f"Held at the end of its range, and so left out of the sums for y: {', '.join(held)}.")
     rows = [
@@ -135,7 +152,7 @@ def _kettelle(working: Working) -> Iterator[Piece]:
     for merge in shown:
         kept = entries[merge["block"]]
         if kept:
-            yield Paragraph(f"After {merge['block']}: {len(kept):,} of {counted(merge['count'], 'design')} kept.")
+            yield Paragraph(f"After {merge['block']}, kept: {len(kept):,} of the {merge['count']:,} that fit.")
             yield _kettelle_table(working, merge["block"], kept)
         elif not merge["count"]:
             yield Paragraph(f"After {merge['block']}: no design is left.")
@@ -172,16 +189,32 @@ def _tree(working: Working) -> Iterator[Piece]:
     children = defaultdict(list)
     for step in working.of("node"):
         children[step.get("parent")].append(step)
-    lines, waiting = [], [(children[None][0], 0)]
+    yield Lines("tree", _tree_lines(working, children), _TREE_LINES)
+
+
+def _tree_lines(working: Working, children: Mapping[int | None, Sequence[Step]]) -> list[str]:
+    """Each node under its parent. On a screen, a long run of nodes that are cut for one reason ends in a count."""
+    lines = []
+    waiting: list[tuple[Step | str, int]] = [(children[None][0], 0)]
     while waiting:
         node, depth = waiting.pop()
-        lines.append("  " * depth + _node_text(working, node, is_whole=depth == len(working.best._problem.system.top)))
-        waiting += [(child, depth + 1) for child in reversed(children[node["number"]])]
-    yield Lines("tree", lines, _TREE_LINES)
+        if isinstance(node, str):
+            lines.append("  " * depth + node)
+            continue
+        lines.append("  " * depth + _node_text(working, node, is_whole=depth == len(working.specs)))
+        below: list[Step | str] = []
+        for fate, alike in groupby(children.get(node["number"], ()), lambda child: child["how"]):
+            run = list(alike)
+            if working.context.whole or fate == OPENED or len(run) <= _LIKE_CUTS_SHOWN + 1:
+                below += run
+            else:
+                below += [*run[:_LIKE_CUTS_SHOWN], f"and the next {len(run) - _LIKE_CUTS_SHOWN:,}; {fate}"]
+        waiting += [(child, depth + 1) for child in reversed(below)]
+    return lines
 
 
 def _node_text(working: Working, node: Step, is_whole: bool) -> str:
-    at_most, at_least = ("=", "=") if is_whole else ("≤", "≥")
+    at_most, at_least = ("=", "=") if is_whole and UNLISTED not in node["design"].values() else ("≤", "≥")
     figures = [f"{name} {at_least} {wording.amount(used)}" for name, used in node["resources"].items()]
     if working.measure in node:
         figures.insert(0, f"{working.symbol} {at_most} {wording.figure(node, working.measure)}")

@@ -15,38 +15,45 @@ _DIGITS = 4
 
 
 def greedy_pieces(working: Working) -> Iterator[Piece]:
-    adds, gains = working.of("add"), working.of("gain")
     if climbs := working.of("climb"):
         yield Paragraph(
             "The climb is tried with several weights, or from several starts. The one that ends best is shown."
         )
         rows = [[wording.amount(step["number"]), _weights(step), *working.cells(step), mark(step)] for step in climbs]
         yield Table("climbs", ["Climb", "Weights", *working.titles, "Best"], rows, 2)
-    weights = list(dict.fromkeys(map(_weights, adds)))
-    yield Paragraph(
-        f"A move's gain is the rise in {working.symbol} over {working.symbol}, for each unit of "
-        f"{weights[0] if len(weights) == 1 else 'the weighted resources'} that it adds. "
-        "The greatest that fits is taken (*). One in brackets does not fit."
-    )
-    if len(weights) > 1:
-        rows = [[wording.amount(step["number"]), _weights(step)] for step in adds]
-        yield Table("weights", ["Step", "Weights, by what is left"], rows, 2)
-    grid = None
-    if _only_counts(working):
-        grid = _matrix(gains) if working.best.method == "max_element" else _by_block(working, gains)
-    if grid:
-        yield grid
-        if not working.context.whole and sum(
-            cell != "" for row in grid.rows for cell in row[grid.text_columns :]
-        ) < len(gains):
-            yield Paragraph("Each line is cut after its nearest designs; -o FILE.xlsx gives all moves.", Tone.QUIET)
-    if not grid or working.context.whole:
-        yield _listed(working, gains)
+    yield from _gains(working, working.of("gain"))
     if len(working.steps) >= MOST_STEPS:
         yield Paragraph("The gains of the later steps are too many to keep.", Tone.QUIET)
     yield working.path("path", "start", "drop", "repair", "add", "exchange")
     if working.of("exchange"):
         yield Paragraph("An exchange, after the climb, changes a few blocks at once.", Tone.QUIET)
+
+
+def _gains(working: Working, gains: Sequence[Step]) -> Iterator[Piece]:
+    if not gains:
+        yield Paragraph("The climb ends where it starts: no move is needed, or none gains anything.")
+        return
+    weights = {step["number"]: _weights(step) for step in gains}
+    weights_change = len(set(weights.values())) > 1
+    yield Paragraph(
+        f"A move's gain is the rise in {working.symbol} over {working.symbol}, for each unit of "
+        f"{'the weighted resources' if weights_change else _weights(gains[0])} that it adds. "
+        "The greatest that fits is taken (*), the first of equal ones. One in brackets does not fit."
+    )
+    if weights_change:
+        rows = [[wording.amount(at), text] for at, text in weights.items()]
+        yield Table("weights", ["Step", "Weights, by what is left"], rows, 2)
+    if working.best.method == "max_element":
+        grid = _matrix(working, gains)
+    elif (grid := _by_block(working, gains)) is None:
+        yield Paragraph("Each block's best move is shown.", Tone.QUIET)
+    if grid:
+        yield grid
+        shown = sum(cell != "" for row in grid.rows for cell in row[grid.text_columns :])
+        if shown < len(gains) and not working.context.whole:
+            yield Paragraph("Each line is cut after its nearest designs; -o FILE.xlsx gives all moves.", Tone.QUIET)
+    if not grid or working.context.whole:
+        yield _listed(working, gains)
 
 
 def _weights(step: Step) -> str:
@@ -63,17 +70,10 @@ def _gain(step: Step) -> str:
     return wording.numeral(mark(step) + text, step["ratio"])
 
 
-def _only_counts(working: Working) -> bool:
-    """Whether a block's design is just its number of units."""
-    return all(
-        len(spec.options) == len(spec.modes) == 1 and not spec.inner for spec in working.best._problem.system.top
-    )
-
-
 def _by_block(working: Working, gains: Sequence[Step]) -> Table | None:
-    """A line for each step and a column for each block."""
-    specs = working.best._problem.system.top
-    if len(specs) > _MOST_COLUMNS:
+    """A line for each step and a column for each block, where the only move is to add units."""
+    specs = working.specs
+    if len(specs) > _MOST_COLUMNS or any(len(spec.options) > 1 or len(spec.modes) > 1 or spec.inner for spec in specs):
         return None
     lines: dict[int, dict[str, str]] = defaultdict(dict)
     for step in gains:
@@ -83,21 +83,26 @@ def _by_block(working: Working, gains: Sequence[Step]) -> Table | None:
     return Table("gains", ["Step", *(spec.name for spec in specs)], rows, most=MOST_ROWS)
 
 
-def _matrix(gains: Sequence[Step]) -> Table | None:
-    """For each step, a line for each block and a column for each of the next few designs that it could go to."""
-    lines: dict[tuple[int, str], dict[str, str]] = defaultdict(dict)
+def _matrix(working: Working, gains: Sequence[Step]) -> Table | None:
+    """For each step, a line for each block and kind of unit, and a column for each of the next few counts."""
+    if any(spec.inner or any(map(spec.mixes_in, spec.modes)) for spec in working.specs):
+        return None
+    lines: dict[tuple[int, str], dict[int, str]] = defaultdict(dict)
     for step in gains:
         ((block, design),) = step["design"].items()
-        line = lines[step["number"], block]
-        if len(line) < _NEXT_DESIGNS or step["chosen"]:
-            line[design] = _gain(step)
-    columns = sorted({design for line in lines.values() for design in line}, key=lambda design: (len(design), design))
-    if len(columns) > _MOST_COLUMNS:
+        # With no mixing, a design reads "3", "3 (cold)" or "3 × heavy".
+        count, _, kind = design.partition(" ")
+        if count.isdigit():
+            line = lines[step["number"], f"{block} {kind.replace('× ', '', 1)}".strip()]
+            if len(line) < _NEXT_DESIGNS or step["chosen"]:
+                line[int(count)] = _gain(step)
+    columns = sorted({count for line in lines.values() for count in line})
+    if not 0 < len(columns) <= _MOST_COLUMNS:
         return None
     rows = [
         [wording.amount(at), block, *(line.get(each, "") for each in columns)] for (at, block), line in lines.items()
     ]
-    return Table("matrix", ["Step", "Block", *(f"to {design}" for design in columns)], rows, 2, most=MOST_ROWS)
+    return Table("matrix", ["Step", "Block", *(f"to {count}" for count in columns)], rows, 2, most=MOST_ROWS)
 
 
 def _listed(working: Working, gains: Sequence[Step]) -> Table:

@@ -1,7 +1,7 @@
 """What the views of all methods' working share: the steps by kind, and a design's figures as cells."""
 
 from redopt.model.enums import Measure
-from redopt.model.goal import MEASURES
+from redopt.model.goal import MEASURES, judged_by
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Table
@@ -17,6 +17,8 @@ class Working:
 
     Attributes:
         symbol: The measure in formulas: P, A or MTTF.
+        specs: The blocks whose designs the steps name.
+        has_limits: Whether any resource is limited.
         titles: One for each of a step's `cells`.
     """
 
@@ -25,6 +27,7 @@ class Working:
         self.steps: list[Step] = best.steps or []
         self.symbol, complement = _SYMBOLS[best.measure]
         self.resources = best._problem.resources
+        self.specs, self.has_limits = best._problem.system.top, bool(best._problem.limits)
         self.titles = [*map(context.title, self.resources), self.symbol, complement]
 
     def of(self, *kinds: str) -> list[Step]:
@@ -34,6 +37,12 @@ class Working:
         used = [wording.amount(step["resources"][name]) for name in self.resources]
         complement = wording.number_in(step, MEASURES[self.measure] or "")
         return [*used, wording.figure(step, self.measure), wording.number(complement)]
+
+    def standing(self, step: Step) -> tuple[float, float]:
+        """What orders designs, the best first."""
+        spent = step["resources"][self.best.minimize] if self.best.minimize else 0.0
+        figure = wording.number_in(step, judged_by(self.measure)) or 0.0
+        return spent, -figure if self.measure == Measure.MTTF else figure
 
     def summary(self, step: Step) -> str:
         used = [f"{name} {self.context.amount(name, amount)}" for name, amount in step["resources"].items()]

@@ -92,6 +92,8 @@ def _show(
     space: DesignSpace, question: SearchQuestion, steps: Steps, choices: list[Indices], best: Indices | None
 ) -> None:
     count = _count(choices)
+    for spec, rows in zip(space.problem.system.top, choices, strict=True):
+        steps.record({"step": "choices", "block": spec.name, "count": len(rows)})
     steps.record({"step": "count", "count": count})
     if not count:
         return

@@ -74,7 +74,11 @@ class _Matrix(NamedTuple):
 
 def greedy(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps, rule: Rule) -> SearchOutcome:
     climber = _Climber(space, question, clock, rule)
-    climbs = [climb for start in starts(space) for climb in climber.climbs_from(start)]
+    by_end: dict[bytes, _Climb] = {}
+    for start in starts(space):
+        for climb in climber.climbs_from(start):
+            by_end.setdefault(climb.rows.tobytes(), climb)
+    climbs = list(by_end.values())
     if not climbs:
         return SearchOutcome()
     best, rows = _best_after_exchanges(space, question, clock, climbs)
@@ -96,10 +100,7 @@ def _best_after_exchanges(
 ) -> tuple[_Climb, Indices]:
     """The climb that ends best, and its design then. The fewer the blocks, the more it matters where a climb ends."""
     ranked = sorted(climbs, key=lambda climb: standing(space, question, climb.rows))
-    distinct: dict[bytes, _Climb] = {}
-    for climb in ranked:
-        distinct.setdefault(climb.rows.tobytes(), climb)
-    tried = list(distinct.values())[: max(_BLOCKS_IN_ALL_EXCHANGES // len(space.sizes), 1)]
+    tried = ranked[: max(_BLOCKS_IN_ALL_EXCHANGES // len(space.sizes), 1)]
     ends = [(climb, exchanged(space, question, climb.rows, clock, Steps())) for climb in tried]
     return min(ends, key=lambda end: standing(space, question, end[1]))
 
@@ -176,7 +177,7 @@ class _Climber:
                 scarce = matrix.barred[:, matrix.best(np.ones(len(fits), bool))]
             pick = matrix.best(fits) if fits.any() else None
             if steps and not steps.is_full:
-                self._show(matrix, fits, pick, number, steps)
+                self._show(matrix, fits, pick, number, self.named(weights), steps)
             if pick is None or (self.clock.is_out(len(fits)) and len(rows) > _ALWAYS_FINISHED_BLOCKS):
                 break
             block = int(space.block_of[matrix.moves[pick]])
@@ -211,7 +212,9 @@ class _Climber:
         left = self.question.limits - space.used(rows)
         return _Matrix(moves, gain, spent, ratio, added > left[:, None])
 
-    def _show(self, matrix: _Matrix, fits: Flags, pick: int | None, number: int, steps: Steps) -> None:
+    def _show(
+        self, matrix: _Matrix, fits: Flags, pick: int | None, number: int, weights: dict[str, float], steps: Steps
+    ) -> None:
         blocks = self.space.block_of[matrix.moves]
         shown = list(range(len(blocks)))
         if not self.rule.whole_matrix:
@@ -225,6 +228,7 @@ class _Climber:
                     "design": steps.design([int(matrix.moves[at])]),
                     "gain": float(matrix.gain[at]),
                     "spent": float(matrix.spent[at]),
+                    "weights": weights,
                     "ratio": float(matrix.ratio[at]),
                     "fits": bool(fits[at]),
                     "chosen": at == pick,

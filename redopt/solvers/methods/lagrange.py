@@ -50,6 +50,8 @@ def lagrange(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: 
     rows = _best_from(space, question, starts, np.sort(np.argsort(relaxation.reduced)[:_MOST_MOVES]), steps)
     if rows is not None:
         rows = exchanged(space, question, rows, clock, steps)
+        if not space.answers(question, rows):
+            rows = None
 
     # The dual bound holds for every design at any multipliers, however the design was found.
     bound = knapsack.rounded(relaxation.bound - relaxation.noise)
@@ -130,19 +132,22 @@ def _priced_starts(space: DesignSpace, relaxation: Relaxation) -> list[_Start]:
 def _best_from(
     space: DesignSpace, question: SearchQuestion, starts: list[_Start], moves: Indices, steps: Steps
 ) -> Indices | None:
-    """Repair and improve each start, and show the one that ends best."""
+    """Repair and improve each start, and show the one that ends best.
 
-    def finished(start: _Start, steps: Steps) -> Indices | None:
+    If no repair meets both the target and the limits, the limits alone are met, and later changes climb from there.
+    """
+
+    def finished(start: _Start, to_target: bool, steps: Steps) -> Indices | None:
         if steps:
             steps.record({**steps.at("round", start.rows), "how": start.how})
-        rows = repaired(space, question, start.rows, moves, steps, to_target=True)
+        rows = repaired(space, question, start.rows, moves, steps, to_target)
         return None if rows is None else filled(space, question, rows, moves, steps)
 
-    ends = [(start, rows) for start in starts if (rows := finished(start, Steps())) is not None]
-    if not ends:
-        return finished(starts[0], steps) if steps else None
-    start, rows = min(ends, key=lambda end: standing(space, question, end[1]))
-    return finished(start, steps) if steps else rows
+    for to_target in (True, False):
+        if ends := [(start, rows) for start in starts if (rows := finished(start, to_target, Steps())) is not None]:
+            start, rows = min(ends, key=lambda end: standing(space, question, end[1]))
+            return finished(start, to_target, steps) if steps else rows
+    return finished(starts[0], True, steps) if steps else None
 
 
 def _show_closed_form(space: DesignSpace, closed: _ClosedForm, steps: Steps) -> None:

@@ -137,10 +137,12 @@ class Steps:
         used = self.scored("", 0.0, self.space.used(rows))["resources"]
         return {problem.minimized: problem.figure(self.space.risk(rows))} | used
 
-    def design(self, flat_rows: Sequence[int]) -> dict[str, str]:
-        """Some rows in words, under their blocks' names."""
+    def design(self, flat_rows: Sequence[int], list_further: bool = True) -> dict[str, str]:
+        """Some rows in words, under their blocks' names. With `list_further`, unlisted designs are asked for."""
         assert self.space
         specs, block_of = self.space.problem.system.top, self.space.block_of
+        if list_further:
+            self.unlisted.update(int(block_of[row]) for row in flat_rows if self._in_words(row) == UNLISTED)
         return {specs[block_of[row]].name: self._in_words(row) for row in flat_rows}
 
     def _in_words(self, flat_row: int) -> str:
@@ -150,7 +152,6 @@ class Steps:
             spec = self.space.problem.system.top[block]
             genes = self.space.tables[block].genes[flat_row - self.space.starts[block]].tolist()
             if genes[0] == BEYOND:
-                self.unlisted.add(block)
                 return UNLISTED
             design = decoded(spec, genes)
             own, *inside = [(design_text(choice_to_dict(s, design[s.name]), s.name), s.name) for s in spec.family()]

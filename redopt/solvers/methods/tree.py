@@ -142,7 +142,8 @@ class _Tree:
             step = steps.scored("node", node.risk, node.use)
             if node.fate == OVER:
                 step = {"step": "node", "resources": step["resources"]}
-            step.update({"number": node.number, "design": steps.design(node.rows[-1:]), "how": node.fate})
+            design = steps.design(node.rows[-1:], list_further=node.fate == OPENED)
+            step.update({"number": node.number, "design": design, "how": node.fate})
             if node.rows:
                 step["parent"] = node.parent
             if node.turn:
