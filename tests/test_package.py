@@ -22,6 +22,7 @@ BELOW = {
     "solvers": "model runtime analysis",
     "tradeoffs": "model runtime analysis solvers",
     "reporting": "model runtime formats analysis solvers tradeoffs version",
+    "workbench": "model runtime formats analysis solvers tradeoffs reporting version",
 }
 # A result imports its view, and only when it is printed.
 SHOWS_ITSELF = ROOT / "redopt/analysis/result.py"
