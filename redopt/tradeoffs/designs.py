@@ -53,7 +53,7 @@ class Designs(NamedTuple):
     def unbeaten(self, max_risk: float) -> "Designs":
         """Those that meet the target and that no other beats, by rising first resource.
 
-        A design goes only for one that stays, uses no more, and has a risk that is equal within `TIE` or lower.
+        A design goes only for one that uses no more, and has a risk that is equal within `TIE` or lower.
         """
         kept = self.take(self.risk <= max_risk)
         kept = kept.take(undominated(np.maximum(kept.risk, NEGLIGIBLE), kept.traded_use, TIE))

@@ -93,18 +93,21 @@ class Front(Result):
         return f"expected_{judged_by(self.measure)}" if self.robust else judged_by(self.measure)
 
     def to_model(self, point: int | None = None) -> Model:
-        """The model with a point's design installed: by default the knee's."""
+        """The model with a design installed: that of the `point` with this index, or by default the knee's."""
         if not self.points:
             raise ModelError("the front has no point to install")
         wanted = self.knee if point is None else point
         index = checks.at("point", lambda value: checks.whole(value, -len(self.points)), wanted)
         if index >= len(self.points):
             raise ModelError(f"there is no point {index}; they are numbered 0 to {len(self.points) - 1}", "point")
+        return installed(self._model, self._problem, self._design_at(index))
+
+    def _design_at(self, index: int) -> dict[str, Choice]:
         design = {}
         for name, block in self.points[index]["design"].items():
             options = self._problem.system.specs[name].options
             design[name] = Choice(tuple(block["units"].get(option.name, 0) for option in options), block["standby"])
-        return installed(self._model, self._problem, design)
+        return design
 
     def _rows(self) -> list[dict[str, object]]:
         return [flat_row({"point": index, **point}) for index, point in enumerate(self.points)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redopt.analysis.design.assumptions import assumptions
+from redopt.analysis.design.assumptions import assumptions, cautions
 from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model import checks
@@ -36,6 +36,7 @@ _MERGED_PAIRS_OFF_SERIES = 1e6
 _MERGED_ROWS = 500_000
 _LISTED_BLOCKS = 4_000_000  # points times blocks, which memory must hold
 _SAME_FIGURE = 1e-9
+_SKETCH_SECONDS = 0.4  # for a few points that are spread over the front, when Ctrl-C has ended the merging
 
 
 class Found(NamedTuple):
@@ -128,13 +129,13 @@ def pareto(
 
 
 def _traded(model: Model, over: Sequence[str] | str | None, time: float | str | None) -> list[str]:
+    resources = system_of(model, checked_time(time)).resources
     if over is None:
-        resources = system_of(model, checked_time(time)).resources
-        minimized = None if model.goal.minimize == TOTAL_COST else model.goal.minimize
-        return [find_resource(resources, minimized or "cost") or next(iter(model.limits), resources[0])]
+        minimized = find_resource(resources, model.goal.minimize or "cost")
+        return [minimized or find_resource(resources, "cost") or next(iter(model.limits), resources[0])]
     listed = [over] if isinstance(over, str) else over
     names = list(dict.fromkeys(checks.at("over", lambda value: checks.items(value, checks.text), listed)))
-    if TOTAL_COST in names:
+    if TOTAL_COST in names and TOTAL_COST not in resources:
         raise ModelError("total_cost is no resource: trade cost, and each point shows its total_cost", "over")
     if len(names) > _MOST_TRADED:
         raise ModelError(f"takes one, two or three resources, not {len(names)}", "over")
@@ -149,42 +150,55 @@ def _find(problem: Problem, traded: int, most: int, clock: Clock, notes: list[st
         designs, method = _designs(search, traded, most)
     except Stopped:
         return Found([], Designs.none(traded, proven=False), "none")
-    designs = designs.unbeaten(problem.question.max_risk).thinned(most)
     # What was found is worked out again even if the time is up.
     with Clock.apart(None).running():
+        designs = designs.unbeaten(problem.question.max_risk).thinned(most)
         points = points_of(problem, search.space.tables, designs, notes)
     if isinstance(search.chances, ExpectedChances) and search.chances.estimated:
         return Found(points, designs, method, "The front rests on sampled figures")
     if problem.exact_ticks:
         return Found(points, designs, method)
-    points, flaw = mended_for_rounding(problem, points, traded)
+    with Clock.apart(None).running():
+        points, flaw = mended_for_rounding(problem, points, traded, notes)
     return Found(points, designs, method, flaw)
 
 
 def _designs(search: DeepeningSearch, traded: int, most: int) -> tuple[Designs, str]:
-    space, problem = search.space, search.problem
-    if space.cannot_fit(problem.question.limits):
+    if search.space.cannot_fit(search.problem.question.limits):
         return Designs.none(traded, proven=True), "none"
     # In a coherent structure a better module never makes a worse system, so a module's beaten designs can go. That
     # needs one figure for each row, which a load curve does not give.
-    if space.weights is None:
-        # Merging has nothing to show until it ends, so it gets only part of the time.
-        merging = search.clock.allowing(_MERGE_WORK)
-        merging.limit = search.clock.limit / 2
-        merger = Merger(problem.structure, space.tables, problem.question.limits, merging)
-        if merger.merge(_MERGED_PAIRS if space.additive else _MERGED_PAIRS_OFF_SERIES, _MERGED_ROWS):
+    if search.space.weights is None and (designs := _merged(search, traded)) is not None:
+        return designs, "merging the undominated designs of modules"
+    if search.clock.interrupt.is_set():
+        search.clock = Clock.apart(_SKETCH_SECONDS)
+    with search.clock.running():
+        return by_boxes(search, traded, 2 * most), f"optimizing at chosen budgets, by {search.method.name}"
+
+
+def _merged(search: DeepeningSearch, traded: int) -> Designs | None:
+    """None if the tables grow too large. Merging has nothing to show until it ends, so it gets half of the time."""
+    space, problem = search.space, search.problem
+    merging = search.clock.allowing(_MERGE_WORK)
+    merging.limit = search.clock.limit / 2
+    try:
+        with merging.running():
+            merger = Merger(problem.structure, space.tables, problem.question.limits, merging, traded)
+            if not merger.merge(_MERGED_PAIRS if space.additive else _MERGED_PAIRS_OFF_SERIES, _MERGED_ROWS):
+                return None
             whole = merger.whole()
-            designs = Designs(risk_of(whole.p, whole.q), whole.use, whole.genes, np.zeros(traded))
-            return designs, "merging the undominated designs of modules"
-    return by_boxes(search, traded, 2 * most), f"optimizing at chosen budgets, by {search.method.name}"
+    except Stopped:
+        return None
+    return Designs(risk_of(whole.p, whole.q), whole.use, whole.genes, np.zeros(traded))
 
 
 def _mark_robust_only(problem: Problem, points: list[Point], names: list[str], most: int, clock: Clock) -> list[str]:
     """Mark the points that the front for the stated figures lacks, and say how many they are."""
     if not problem.system.uncertain:
         return ["No part has an error_factor, so robust changes nothing."]
-    stated = _find(replace(problem, goal=replace(problem.goal, robust=False)), len(names), most, clock, [])
-    if not stated.designs.complete or stated.flaw:
+    plain = replace(problem, goal=replace(problem.goal, robust=False))
+    stated = None if clock.is_out() else _find(plain, len(names), most, clock, [])
+    if stated is None or not stated.designs.complete or stated.flaw:
         return ["The front for the stated figures is not complete, so the points were not compared with it."]
 
     def amounts(point: Point) -> tuple[float, ...]:
@@ -215,12 +229,13 @@ def _about(found: Found, shortfall: dict[str, float]) -> list[str]:
 
 
 def _with_landmarks(front: Front) -> Front:
-    """With the knee, the nines and the point of least total cost."""
+    """With the knee, the nines, the point of least total cost, and the warnings on the most reliable design."""
     if not front.points:
         return front
     failures = column_of(front.points, front.judged_by)
     amounts = np.array([[point["resources"][name] for point in front.points] for name in front.over])
-    front = replace(front, knee=knee_of(failures, amounts), nines=nines_of(failures, amounts[0]))
+    warnings = tuple(cautions(front._problem.system, front._design_at(int(failures.argmin()))))
+    front = replace(front, knee=knee_of(failures, amounts), nines=nines_of(failures, amounts[0]), warnings=warnings)
     economics = front._problem.system.economics
     if economics is None or TOTAL_COST not in front.points[0]:
         return front

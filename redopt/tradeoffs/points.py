@@ -1,9 +1,7 @@
 """From the solvers' designs to the points that users see, each worked out anew from the model."""
 
-import gc
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -15,6 +13,7 @@ from redopt.analysis.uncertainty.expectation import ExpectedChances
 from redopt.model.arrays import Floats, Indices
 from redopt.model.goal import TOTAL_COST
 from redopt.model.system import BlockDesign, Choice, Spec, choice_to_dict, used_by
+from redopt.runtime.collector import no_collecting
 from redopt.solvers.problem import NEGLIGIBLE, Problem, risk_of
 from redopt.solvers.tables.table import Table, decoded
 from redopt.tradeoffs.designs import Designs
@@ -52,7 +51,7 @@ def points_of(problem: Problem, tables: Sequence[Table], designs: Designs, notes
         figures[f"expected_{problem.minimized}"] = q.tolist()
     totals = _totals(problem, columns)
     _check(problem, designs, risk_of(p, q), totals)
-    with _collector_paused():
+    with no_collecting():
         resources = _resources(problem, totals)
         if system.economics is not None and system.economics.measure in (None, problem.measure):
             pairs = zip(resources, q.tolist(), strict=True)
@@ -132,18 +131,6 @@ def _block_designs(problem: Problem, columns: Sequence[Column]) -> list[dict[str
         found.append(design)
         start = end
     return found
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Making thousands of dicts sets off full garbage collections that take longer than finding the front."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def column_of(points: Sequence[Mapping[str, object]], key: str) -> Floats:

@@ -1,5 +1,7 @@
 """What is left to settle on a front whose amounts had too many digits for ticks, and were rounded down."""
 
+import math
+
 import numpy as np
 
 from redopt.solvers.problem import NEGLIGIBLE, TIE, Problem, risk_of
@@ -11,12 +13,17 @@ from redopt.tradeoffs.points import LIMIT_ROUNDING, column_of
 _SAME_AMOUNT = 1e-6
 
 
-def mended_for_rounding(problem: Problem, points: list[Point], traded: int) -> tuple[list[Point], str | None]:
+def mended_for_rounding(
+    problem: Problem, points: list[Point], traded: int, notes: list[str]
+) -> tuple[list[Point], str | None]:
     """The points that truly fit and are truly unbeaten; and why the front may then lack some, if it may."""
     flaw = None
     for index, name in enumerate(problem.resources[:traded]):
-        if problem.rough[index] and _share_lost(problem, index) > _SAME_AMOUNT:
+        lost = _share_lost(problem, index)
+        if problem.rough[index] and lost > _SAME_AMOUNT:
             flaw = f"The amounts of {name} span too many digits, unless a limit on {name} cuts the largest"
+        elif TIE < lost <= _SAME_AMOUNT:
+            notes.append(f"Totals of {name} that agree to {int(-math.log10(lost))} digits count as equal.")
     limits = {name: limit * (1 + LIMIT_ROUNDING) for name, limit in problem.limits.items()}
     fitting = [point for point in points if all(point["resources"][name] <= limits[name] for name in limits)]
     if len(fitting) < len(points):

@@ -9,7 +9,6 @@ from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.costs import costs_at, sum_of
 from redopt.analysis.uncertainty.expectation import expected_failure, point_failure
 from redopt.model.enums import Measure, Standby
-from redopt.model.goal import TOTAL_COST
 from redopt.model.system import BlockDesign, Choice, Design, Spec, System
 from redopt.solvers.money.remarks import added_resources
 from redopt.solvers.problem import TIE, Problem, risk_of
@@ -50,7 +49,7 @@ def standing(problem: Problem, blocks: Mapping[str, BlockDesign]) -> Standing | 
         return Standing(figures, resources, None, str(reason))
     if problem.question.minimize is not None:
         name = problem.resources[problem.question.minimize]
-        if name == TOTAL_COST and system.economics:
+        if problem.in_money and system.economics:
             figures[name] = value = sum_of(costs_at(system.economics, resources, -math.expm1(-risk)))
         else:
             value = resources[name]

@@ -97,6 +97,15 @@ def test_units_that_are_kept_cost_nothing():
     assert (best.costs["capital"], best.installed_total_cost, best.saving) == close((10, 100, 80))
 
 
+def test_a_total_is_below_0_where_kept_spares_are_switched_off():
+    pump = {"failure_rate": 0.01, "units": 2, "keep_installed": True, "standby": ["hot", "cold"]}
+    blocks = {"pump": pump | {"uses": {"cost": 50}, "uses_running": {"power": 0.7}}}
+    economics = {"years": 3, "yearly": "power", "failure_cost": 90}
+    best = cheapest(redopt.load({"blocks": blocks, "mission_time": 1, "economics": economics}))
+    assert (best.status, best.total_cost) == ("optimal", close(-2.1 + 90 * (1 - 1.01 * math.exp(-0.01))))
+    assert best.price_range["proven"]
+
+
 def test_a_target_may_cost_more_than_it_saves():
     best = cheapest(priced({"failure_cost": 10}), target=0.999)
     assert best.resources == {"cost": 30, "upkeep": 3, "units": 3} and best.saving < 0

@@ -38,7 +38,8 @@ def test_a_target_can_be_put_to_the_installed_design():
 def test_shares_are_those_of_the_variance_of_log_q():
     """In parallel, log Q is the sum of the parts' normal logarithms."""
     model = model_of(
-        {"a": PART, "b": PART | {"error_factor": 9}, "c": {"failure_rate": 0.1}}, structure="parallel(a, b, c)"
+        {"a": PART, "b": PART | {"error_factor": 9}, "c": {"failure_rate": 0.1}},
+        structure={"diagram": "parallel(a, b, c)"},
     )
     shares = redopt.uncertainty(model, samples=50_000).shares
     assert [(each["block"], each["share"]) for each in shares] == [("b", close(0.8, 0.02)), ("a", close(0.2, 0.08))]

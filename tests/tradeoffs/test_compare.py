@@ -69,7 +69,7 @@ def test_under_a_load_curve_spares_slide_and_no_unit_has_its_own():
 
 def test_a_block_that_is_not_built_stays_so():
     blocks = {"a": {"reliability": 0.9}, "b": {"reliability": 0.9, "units": 0}}
-    rows = rows_of(redopt.load({"blocks": blocks, "structure": "parallel(a, b)"}))
+    rows = rows_of(redopt.load({"blocks": blocks, "structure": {"diagram": "parallel(a, b)"}}))
     assert [rows[f"{kind}, loaded"]["reliability"] for kind in ("general", "element-wise")] == close([0.99, 0.99])
 
 

@@ -47,12 +47,13 @@ def least_total_cost(search: DeepeningSearch, brief: bool = False) -> Cheapest:
     while found.design is not None and found.proven:
         problem, economics = search.problem, _economics(search)
         paid = resources_used(problem.system, found.design, problem.system.installed())[TOTAL_COST]
-        total = paid - economics.loss * math.expm1(-found.risk)
+        loss = -economics.loss * math.expm1(-found.risk)
+        size = abs(paid) + loss
         # Amounts are rounded down, so the bound holds. But it may fall short of what the design truly costs.
-        if (found.bound or 0.0) >= total * (1 - _ROUNDED_TOTAL):
+        if (found.bound or 0.0) >= paid + loss - _ROUNDED_TOTAL * size:
             break
         # What costs far more than this design cannot be the best, and need not make the ticks so coarse.
-        finer = problem.within({**problem.limits, TOTAL_COST: _HEADROOM * total})
+        finer = problem.within({**problem.limits, TOTAL_COST: _HEADROOM * size})
         if finer.ticks[0] <= problem.ticks[0]:
             return found._replace(proven=False, price_range=None)
         try:

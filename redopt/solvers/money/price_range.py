@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from redopt.model.errors import ModelError
-from redopt.solvers.money.total_cost import SAME_TOTAL, Candidate, TotalCostSearch
+from redopt.solvers.money.total_cost import Candidate, TotalCostSearch
 
 # A design must lower the risk by this share to count as more reliable. One that gains less is never worth a real price.
 _LEAST_GAIN = 1e-9
@@ -62,7 +62,7 @@ def _settled(totals: TotalCostSearch, best: Candidate, nearest: Callable[[], flo
     while True:
         price = nearest()
         proven = totals.minimize(price, persist=False)
-        if nearest() == price or totals.bound(price) >= best.total(price) * (1 - SAME_TOTAL):
+        if nearest() == price or best.is_matched_by(totals.bound(price), price):
             return End(price, proven)
 
 

@@ -48,7 +48,8 @@ def money_of(problem: Problem, design: Design, figures: Mapping[str, object], no
 def added_resources(problem: Problem, design: Design) -> dict[str, float]:
     """What a design uses beyond the plant that is kept, of the model's own resources."""
     resources = resources_used(problem.system, design, problem.system.installed())
-    resources.pop(TOTAL_COST, None)
+    if problem.in_money:
+        del resources[TOTAL_COST]
     return resources
 
 

@@ -23,7 +23,7 @@ from redopt.solvers.series import dp
 from redopt.solvers.series.knapsack import knapsack_of
 from redopt.solvers.tables.space import DesignSpace
 
-SAME_TOTAL = 1e-11  # totals that differ by less than this share are equal
+_SAME_TOTAL = 1e-11  # totals that differ by less than this share are equal
 _MOST_SLOPES = 60
 # Off a series, a budget far from the best needs no proof of its own optimum. So questions start with a small allowance
 # of work, which grows whenever it is not enough.
@@ -46,6 +46,10 @@ class Candidate(NamedTuple):
 
     def total(self, price: float) -> float:
         return self.money + price * self.failure
+
+    def is_matched_by(self, bound: float, price: float) -> bool:
+        """Whether a bound reaches its total, but for rounding. Money is below 0 if kept units come to run less."""
+        return bound >= self.total(price) - _SAME_TOTAL * (abs(self.money) + price * self.failure)
 
 
 class TotalCostSearch:
@@ -99,9 +103,9 @@ class TotalCostSearch:
         halve = True
         while True:
             corner, total = self.floor.lowest(price), self._best_total(price)
-            if corner.total >= total * (1 - SAME_TOTAL):
+            if min(self.candidates, key=lambda each: each.total(price)).is_matched_by(corner.total, price):
                 return True
-            if corner.total >= total * (1 - gap) or self.clock.is_out():
+            if corner.total >= total - gap * abs(total) or self.clock.is_out():
                 return False
             progress.say(f"Weighing cost against failure: {len(self.candidates):,} designs")
             if self._raise_by_slope(price * math.exp(-corner.risk)):
@@ -172,7 +176,7 @@ class TotalCostSearch:
         """
         total, use = self._best_total(price), self.search.space.use[self._money]
         dearer = min((each.money for each in self.candidates if each.money > corner.money), default=math.inf)
-        doubled = 2 * corner.money + float(use.min(initial=math.inf, where=use > 0))
+        doubled = corner.money + abs(corner.money) + float(use.min(initial=math.inf, where=use > 0))
         top = max(corner.money, float(np.floor(min(np.nextafter(dearer, 0), total, doubled))))
         amounts = np.ceil(np.linspace(corner.money, top, _TOP_SAMPLES))
         is_closed = self.floor.total_at(amounts, price) >= total

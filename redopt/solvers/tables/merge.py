@@ -29,10 +29,15 @@ class TooLarge(Exception):
 
 
 class Merger:
-    """In the tables here, the genes of a row are the rows that it takes from the tables of its `blocks`."""
+    """In the tables here, the genes of a row are the rows that it takes from the tables of its `blocks`.
 
-    def __init__(self, structure: Compiled, tables: Sequence[Table], limits: Floats, clock: Clock) -> None:
-        self.structure, self._clock = structure, clock
+    With `traded`, only so many of the first resources tell designs of the whole system apart; the rest need only fit.
+    """
+
+    def __init__(
+        self, structure: Compiled, tables: Sequence[Table], limits: Floats, clock: Clock, traded: int | None = None
+    ) -> None:
+        self.structure, self._clock, self._traded = structure, clock, traded
         least = [np.asfortranarray(table.use).min(0) for table in tables]
         self._slack = limits - np.sum(least, axis=0)
         self._least = dict(enumerate(least, 1))
@@ -101,6 +106,7 @@ class Merger:
         pieces = []
         step = max(1, _BATCH // max(1, len(second.q)))
         room = self._slack + least
+        is_whole = first.genes.shape[1] + second.genes.shape[1] == len(self.structure.names)
         for start in range(0, max(1, len(first.q)), step):
             fits = np.ones((len(first.q[start : start + step]), len(second.q)), bool)
             for resource in np.flatnonzero(np.isfinite(room)):
@@ -112,7 +118,7 @@ class Merger:
                 risk = risk_of(first.p, first.q)[a] + risk_of(second.p, second.q)[b]
             else:
                 risk = risk_of(first.p[a] + first.q[a] * second.p[b], first.q[a] * second.q[b])
-            kept = undominated(risk, use)
+            kept = undominated(risk, use[:, : self._traded] if is_whole else use)
             x, y = first.take(a[kept]), second.take(b[kept])
             p, q = (x.p * y.p, x.q + x.p * y.q) if in_series else (x.p + x.q * y.p, x.q * y.q)
             pieces.append(Table(p, q, use[kept], np.hstack([x.genes, y.genes])))
