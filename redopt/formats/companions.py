@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from redopt.formats.keys import FILE_KEYS
-from redopt.formats.mapping import check_format, from_mapping, to_mapping
+from redopt.formats.mapping import check_format, from_mapping
 from redopt.formats.tables.reading import Reading, Surroundings, TableOptions
 from redopt.model import checks
 from redopt.model.block import FIGURE_KEYS, Block, stated
@@ -65,6 +65,8 @@ def with_companions(mapping: Mapping[str, object], folder: Folder, options: Keys
         companion = "open_psa" if option == "top" else "parts"
         if companion not in keys:
             raise ModelError(f"{option} does not apply to a model that names no `{companion}`")
+    if "parts" not in keys and "open_psa" not in keys:
+        reading.stated = dict(keys)
     top = options.pop("top", None)
     events = _with_tree(keys, folder, top, reading) if "open_psa" in keys else None
     if "parts" in keys:
@@ -157,7 +159,7 @@ def _with_table(keys: Keys, table: "Table", options: TableOptions) -> Keys:
 
 def _with_tree(keys: Keys, folder: Folder, top: object, reading: Reading) -> Mapping[str, object]:
     """Puts the tree's structure among the keys, and returns the keys of its events."""
-    from redopt.formats.openpsa import read_fault_tree
+    from redopt.formats.openpsa import read_tree
 
     if "structure" in keys:
         raise ModelError("the structure comes from open_psa, so it cannot be given here too", "structure")
@@ -165,17 +167,15 @@ def _with_tree(keys: Keys, folder: Folder, top: object, reading: Reading) -> Map
     paths = list(checks.at("open_psa", lambda names: checks.items(names, folder.file), named["file"]))
     top = top or named.get("top")
     with from_source(str(paths[0])):
-        tree = read_fault_tree(paths, None if top is None else checks.at("top", checks.text, top))
+        tree = read_tree(paths, None if top is None else checks.at("top", checks.text, top))
     reading.sources += tree.sources
     reading.notes += tree.notes
     reading.warnings += tree.warnings
-    given = to_mapping(tree)
     if time_unit_named(str(keys.get("time_unit", "h"))) != "h":
         raise ModelError("must be the hour, which is the unit of an Open-PSA file", "time_unit")
-    for key in ("structure", "name", "mission_time", "time_unit"):
-        if key in given:
-            keys.setdefault(key, given[key])
-    return _section(given, "blocks")
+    keys["structure"] = tree.structure
+    keys.setdefault("name", tree.name)
+    return tree.blocks
 
 
 def _over_events(keys: Keys, events: Mapping[str, object], reading: Reading) -> Keys:
@@ -189,7 +189,7 @@ def _over_events(keys: Keys, events: Mapping[str, object], reading: Reading) -> 
         if name is None:
             place = f"row {reading.rows[given_name][0]} of the table" if given_name in reading.rows else "blocks"
             raise unknown("basic event", given_name, events, place)
-        if not own.keys().isdisjoint(FIGURE_KEYS):
+        if not own.keys().isdisjoint(FIGURE_KEYS) and not blocks[name].keys().isdisjoint(FIGURE_KEYS):
             blocks[name] = {key: value for key, value in blocks[name].items() if key not in FIGURE_KEYS}
             replaced.append(name)
         blocks[name] |= own

@@ -1,9 +1,7 @@
 """One entry point for every source of a model."""
 
-import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -15,6 +13,7 @@ from redopt.formats.text import PARSERS, with_line
 from redopt.model import checks
 from redopt.model.errors import ModelError, from_source
 from redopt.model.model import Model
+from redopt.runtime.collector import no_collecting
 
 if TYPE_CHECKING:
     import pandas
@@ -62,19 +61,7 @@ def load(
     return read(source, {**options, "columns": columns, "terminals": terminals}, Reading())
 
 
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """A large file becomes a million objects that all stay. To look among them for garbage only wastes time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_no_collecting()
+@no_collecting()
 def read(source: Source, given: Mapping[str, object], reading: Reading, confined: bool = False) -> Model:
     """As `load`, with a record of the reading. If `confined`, a model file may name only files in its own folder."""
     options = {key: value for key, value in given.items() if value is not None}

@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +20,8 @@ def _parse_toml(text: str) -> object:
         raise ModelError("is nested too deeply") from None
     except ValueError as error:
         cause, _, place = str(error).partition(" (at ")
+        if found := re.match(r"line (\d+), column (\d+)", place):
+            cause += _pasted(text.split("\n")[int(found[1]) - 1][int(found[2]) - 1 :])
         raise ModelError(f"not valid TOML: {cause}", place.rstrip(")")) from None
 
 
@@ -26,13 +29,23 @@ def _parse_json(text: str) -> object:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise ModelError(f"not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+        cause = error.msg + _pasted(text[error.pos :])
+        if text[: error.pos].rstrip().endswith(",") and text.startswith(("}", "]"), error.pos):
+            cause = "a comma must not follow the last item"
+        raise ModelError(f"not valid JSON: {cause}", f"line {error.lineno}, column {error.colno}") from None
     except RecursionError:
         raise ModelError("is nested too deeply") from None
     except ModelError:
         raise
     except ValueError:
         raise ModelError("holds a number with too many digits") from None
+
+
+def _pasted(rest: str) -> str:
+    """Names a character, such as a curly quote, that a word processor puts in place of the one that was typed."""
+    if rest[:1].isascii():
+        return ""
+    return f"; there stands a {unicodedata.name(rest[0], 'special character').lower()}"
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -59,6 +59,15 @@ def test_what_does_not_fit_the_tree_is_refused(folder, table, keys, message):
         priced(folder, table, keys)
 
 
+def test_a_table_may_give_the_figures_that_a_tree_lacks(folder):
+    (folder / "tree.xml").write_text(TREE.replace(EVENTS, '<define-basic-event name="pump"/>'))
+    (folder / "parts.csv").write_text("event,reliability\npump,0.9\nvalve,0.8")
+    keys = 'open_psa = "tree.xml"\nparts = "parts.csv"\n'
+    assert redopt.analyze(read(keys + "blocks.operator.reliability = 0.5", "m.toml")).reliability == close(0.36)
+    with pytest.raises(redopt.ModelError, match="operator"):
+        read(keys, "m.toml")
+
+
 def test_a_galileo_file_is_named_as_such(folder):
     with pytest.raises(redopt.ModelError, match=r"t\.dft: .*Galileo"):
         read('toplevel "A";', "t.dft")

@@ -118,3 +118,18 @@ def test_past_a_limit_the_refusal_is_quick_and_small(folder, name):
         [sys.executable, "-c", code, "optimize", name], capture_output=True, text=True, timeout=60, env=single
     )
     assert run.returncode == 2 and message in run.stderr and "Traceback" not in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("m.toml", "name = \u201cplant\u201d", "left double quotation mark"),
+        ("m.json", '{"name":\u00a0"plant"}', "no-break space"),
+        ("m.json", '{"name": "plant", }', "comma"),
+        ("t.csv", "block,mtbf\npump\0,100\n", "line 2: .* NUL"),
+    ],
+)
+def test_a_character_that_is_hard_to_see_is_named(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text, "utf-8")
+    with pytest.raises(redopt.ModelError, match=cause):
+        redopt.load(tmp_path / name)

@@ -243,7 +243,16 @@ def test_a_row_that_is_called_a_total_but_is_none_warns(folder):
     "header",
     [
         *("SFF", "HFT", "SIL", "PFDavg", "λSD", "λSU (FIT)", "βD", "Proof test coverage", "Test duration (h)"),
-        *("Severity", "Occurrence", "Detection", "RPN", "Failures per year", "Downtime (h)", "Time to restore", "AFR"),
+        *(
+            "Severity",
+            "Occurrence",
+            "Detection",
+            "RPN",
+            "Failures in service",
+            "Downtime (h)",
+            "Time to restore",
+            "AFR",
+        ),
         *("Spares", "B10", "MTBUR", "πQ", "Quality factor", "Failure rate per km", "Design life", "Число отказов"),
     ],
 )
@@ -371,3 +380,49 @@ def test_a_model_file_may_say_what_columns_mean(folder):
     model = read('parts = { file = "t.csv", columns = { Qty = "units" } }', "m.toml")
     assert not model.warnings and model.blocks["fan"].required is None
     assert redopt.load("m.toml", columns={"Qty": "required"}).blocks["fan"].required == 2
+
+
+def test_a_part_marked_as_not_populated_is_left_out(folder):
+    assert list(said(read("Description,QPA,FIT\nfan,1,5\njumper,DNP,1"))) == ["fan"]
+
+
+def test_a_find_number_is_no_resource(folder):
+    assert said(read("Find No.,Description,FIT\n1,fan,5")) == {"fan": {"fit": 5}}
+
+
+def test_the_instances_of_a_service_are_its_units(folder):
+    model = read("Service,Instances,Min healthy,SLA\nweb,4,2,99.5%")
+    assert said(model) == {"web": {"availability": 0.995, "units": 4, "required": 2}} and not model.warnings
+
+
+def test_units_on_duty_and_on_standby(folder):
+    model = read("Equipment,Quantity,Duty,Standby,Failures/year\nchiller,3,2,1,0.4\nfan,1,1,0,0.2")
+    assert said(model)["chiller"] == {"failure_rate": 0.4, "units": 3, "required": 2}
+    assert model.time_unit == "year" and not model.warnings
+
+
+def test_a_count_of_failures_is_no_rate(folder):
+    with pytest.raises(redopt.ModelError, match="'Failures': describes failure"):
+        read("block,Failures,mtbf\na,3,100")
+
+
+def test_a_yearly_percentage_of_failures_can_be_named(folder):
+    model = read("Component,AFR\ndisk,1.4%", columns={"AFR": "failure_rate (%/year)"})
+    assert (said(model)["disk"], model.time_unit) == ({"failure_rate": 0.014}, "year")
+
+
+@pytest.mark.parametrize(
+    ("header", "hours"), [("R (1 yr)", 8760), ("Reliability at 10000 h", 1e4), ("Unreliability @ 1.5 years", 13140)]
+)
+def test_a_header_may_state_the_mission_of_its_reliabilities(folder, header, hours):
+    assert read(f"block;{header}\na;0.9").mission_time == hours
+
+
+def test_two_mission_times_in_one_table_are_refused(folder):
+    with pytest.raises(redopt.ModelError, match="another mission time"):
+        read("block,R (1 yr),mission time\na,0.9,100")
+
+
+def test_links_that_lack_an_end_are_not_read_as_blocks_in_series(folder):
+    with pytest.raises(redopt.ModelError, match="needs both"):
+        read("To,MTBF\nBoston,100\nAlbany,200")

@@ -4,8 +4,8 @@ from typing import Any
 
 from redopt.formats.tables.column import Column, first
 from redopt.formats.tables.lines import Line
-from redopt.formats.tables.naming import BY_COUNT_FIGURES, counts_up
-from redopt.formats.tables.vocabulary import LAW_KEYS, Role
+from redopt.formats.tables.naming import counts_up
+from redopt.formats.tables.vocabulary import LAW_KEYS, OVER_A_MISSION, Role
 from redopt.model import checks
 from redopt.model.block import FIGURE_KEYS, GROUP_KEYS, Part
 from redopt.model.errors import ModelError
@@ -79,7 +79,7 @@ class BlockMaker:
         keys: Keys = {"reliability": [_reliability(line) for line in lines]}
         for line in lines:
             for key, value in line.values.items():
-                if key not in ("units", *BY_COUNT_FIGURES) and keys.setdefault(key, value) != value:
+                if key not in ("units", *OVER_A_MISSION) and keys.setdefault(key, value) != value:
                     raise self._differs(key, value, keys[key], line)
         for kind, amounts in lines[0].uses.items():
             keys[kind] = {name: [line.uses[kind][name] for line in lines] for name in amounts}

@@ -26,6 +26,7 @@ FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
 _COUNTS = (Role.PARTS_COUNT, "units", "required", "min_units", "max_units")
 _CHECKED_AS: dict[str, str] = {Role.PARTS_COUNT: "units", Role.DETECTED_RATE: "failure_rate"}
 _DASHES = ("-", "–", "—")
+_NOT_FITTED = ("dnp", "dnf", "dni", "not fitted")
 _TRUE = ("true", "yes", "y", "1", "да", "так", "истина", "істина")
 _FALSE = ("false", "no", "n", "0", "нет", "ні", "ложь", "хибність")
 _STANDBY_STEMS = {
@@ -119,6 +120,8 @@ class Column:
             return 0.0 if cell in _DASHES else checks.not_negative(self._number(cell))
         if cell in BLANKS:
             return None
+        if self.meaning == Role.PARTS_COUNT and as_text(cell).lower() in _NOT_FITTED:
+            return 0
         value = self._word(as_text(cell))
         if value is None:
             value = self._number(

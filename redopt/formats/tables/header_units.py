@@ -16,6 +16,7 @@ _RATE = re.compile(
     r"(?:[x×*·] ?)?(?P<factor>1e-\d{1,2}|%)? ?"
     r"(?:(?:failures?|f|occ|1|отказов)? ?(?:/|per|на) ?(?P<period>.+)|(?P<inverse>\D+?)\^?-1)?"
 )
+_MISSION = re.compile(r"(?:(?:at|for|over|in|за|@) ?)?(?:t ?= ?)?([1-9]\d{0,2}(?:[, ]?\d{3})*|\d+\.\d\d?)[ -]?(\D+)")
 EXAMPLES = {Dimension.CHANCE: "%", Dimension.RATE: "1/h, FIT, per million hours", Dimension.TIME: "h, days, years"}
 
 
@@ -51,6 +52,14 @@ def unit_of(text: str, dimension: Dimension, ukrainian: bool = False) -> Unit | 
         return Unit() if text in ("0-1", "probability", "fraction", "per demand", "per start", "-") else None
     text = _spelt_out(text, ukrainian)
     return _rate_unit(text) if dimension is Dimension.RATE else _time_unit(text)
+
+
+def mission_of(text: str) -> Unit | None:
+    """The time in a header such as "Reliability (5 years)" or "R at 1000 h": `factor` of the unit `time`."""
+    found = _MISSION.fullmatch(plain(text).strip("()[], "))
+    if found and found[2] != "год" and (unit := time_unit_named(found[2])):
+        return Unit(Decimal(re.sub("[, ]", "", found[1])), unit)
+    return None
 
 
 def is_unit_of_figures(text: str) -> bool:

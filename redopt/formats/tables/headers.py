@@ -6,12 +6,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from redopt.formats.tables.cell import FULL_WIDTH, Cell
-from redopt.formats.tables.header_units import plain, unit_of
+from redopt.formats.tables.header_units import is_unit_of_figures, mission_of, plain, unit_of
 from redopt.formats.tables.vocabulary import (
     DEPENDABILITY,
     DIMENSION_OF,
     FIGURES,
     MEANING_OF,
+    OVER_A_MISSION,
     RESOURCE_OF,
     Guess,
     Role,
@@ -65,6 +66,8 @@ def _known(text: str) -> Heading | None:
         meaning = MEANING_OF.get(name, Guess.UNKNOWN)
         if meaning == Guess.UNKNOWN and name not in RESOURCE_OF:
             continue
+        if name == "failures" and not is_unit_of_figures(unit):
+            continue  # a count of them is no rate
         if count == len(words) or _can_follow(name, meaning, unit):
             return Heading(meaning, name, unit)
     return None
@@ -72,6 +75,8 @@ def _known(text: str) -> Heading | None:
 
 def _can_follow(name: str, meaning: str, unit: str) -> bool:
     """Whether the words after a known name are its unit, though no bracket or comma says so."""
+    if meaning in OVER_A_MISSION and mission_of(unit):
+        return True
     if meaning in DIMENSION_OF:
         is_initial = len(name) == 1 and name.isascii()
         return not is_initial and unit_of(unit, DIMENSION_OF[meaning]) is not None

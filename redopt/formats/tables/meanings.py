@@ -73,6 +73,7 @@ def settle_keys(columns: list[Column], around: Surroundings) -> None:
     """Settles the headers whose meaning depends on their cells, or on the other columns."""
     open_columns = [column for column in columns if not column.chosen]
     _settle_words(open_columns)
+    _settle_duty_and_standby(columns, open_columns)
     _settle_links(columns, open_columns, around)
     _settle_counts(columns, open_columns)
     _settle_laws(columns, open_columns)
@@ -111,6 +112,18 @@ def _may_be_words(column: Column) -> bool:
     return column.meaning in _EVERYDAY or is_abbreviation
 
 
+def _settle_duty_and_standby(columns: list[Column], open_columns: list[Column]) -> None:
+    """A schedule of plant counts the units on duty and those on standby, which add up to the quantity."""
+    duty, standby = first(open_columns, "duty"), first(open_columns, "standby")
+    total = first(columns, "units", Role.PARTS_COUNT)
+    if not (duty and standby and total and standby.is_numeric()):
+        return
+    counts = [[rough_value(row.at(column.index)) or 0 for column in (duty, standby, total)] for row in total.rows]
+    if all(working + waiting == installed for working, waiting, installed in counts):
+        duty.become("required", f"with {standby.title!r} it adds up to {total.title!r}")
+        standby.become(Role.REMARK, "it counts the spares")
+
+
 def _settle_links(columns: list[Column], open_columns: list[Column], around: Surroundings) -> None:
     ends = having(columns, Role.FROM, Role.TO)
     for meaning in (Role.FROM, Role.TO):
@@ -122,7 +135,14 @@ def _settle_links(columns: list[Column], open_columns: list[Column], around: Sur
     if start and end and not around.has_structure and (start.chosen or end.chosen or _are_nodes(start, end)):
         return
     for column in having(open_columns, Role.FROM, Role.TO):
+        if column.head.name in ("from", "to") and not (start and end) and _would_name_blocks(column, columns):
+            continue  # it is refused, for the lack of its other end
         column.become(Role.REMARK if start and end else Guess.UNKNOWN)
+
+
+def _would_name_blocks(column: Column, columns: list[Column]) -> bool:
+    names = (Role.BLOCK, Guess.COMPONENT, Guess.MEMBER, Guess.DESCRIPTION, Guess.LABEL)
+    return not column.is_numeric() and not having(columns, *names)
 
 
 def _are_nodes(start: Column, end: Column) -> bool:

@@ -6,10 +6,9 @@ from redopt.formats.tables.cell import as_text
 from redopt.formats.tables.column import Column, first, having
 from redopt.formats.tables.numerals import rough_value
 from redopt.formats.tables.rows import TOTAL_WORD
-from redopt.formats.tables.vocabulary import DEPENDABILITY, MEANING_OF, Guess, Role
+from redopt.formats.tables.vocabulary import DEPENDABILITY, MEANING_OF, OVER_A_MISSION, Guess, Role
 from redopt.model.errors import ModelError, some
 
-BY_COUNT_FIGURES = ("reliability", "failure_probability")
 _ITEM_NUMBER = re.compile(r"#?\d+([.,-]\d+)*[a-z.]?")
 _NAME_GUESSES = (Guess.COMPONENT, Guess.MEMBER, Guess.DESCRIPTION, Guess.KIND, Guess.LABEL)
 _LABELS = [word for word, meaning in MEANING_OF.items() if meaning == Guess.LABEL]
@@ -140,7 +139,7 @@ def _repeats(outer: Column, inner: Column | None = None) -> bool:
 def is_by_count(columns: list[Column]) -> bool:
     """Whether each block's rows give its reliability with 1, 2, 3... units."""
     block, units = first(columns, Role.BLOCK), first(columns, "units", Role.PARTS_COUNT)
-    if not block or not units or first(columns, Role.OPTION) or not first(columns, *BY_COUNT_FIGURES):
+    if not block or not units or first(columns, Role.OPTION) or not first(columns, *OVER_A_MISSION):
         return False
     counts: dict[str, list[float]] = {}
     for name, index in _names_down(block):

@@ -43,4 +43,5 @@ class Reading:
     header_row: int | None = None
     columns: list["Column"] = field(default_factory=list)
     rows: dict[str, list[int]] = field(default_factory=dict)  # of each block
+    stated: Mapping[str, object] | None = None  # the keys as they were typed, of a model that names no other file
     time_units: tuple[str, ...] = ()  # if there are several

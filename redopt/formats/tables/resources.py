@@ -119,7 +119,7 @@ def _check_spelling(column: Column, header_row: int) -> None:
     guess = nearest(name, [word for word in _SPELLINGS if abs(len(word) - len(name)) <= 2], 0.8)
     if guess is None and sorted(name) in map(sorted, _INITIALS):
         guess = nearest(name, _INITIALS)
-    if guess is None:
+    if guess is None or guess == name:
         return
     meaning = MEANING_OF[guess]
     if meaning in (Role.BLOCK, Role.OPTION, *WORDS, *FLAGS) or column.is_numeric(units_too=True):

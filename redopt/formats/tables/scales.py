@@ -5,11 +5,11 @@ import re
 from redopt.formats.tables.amounts import amount_ratio, is_amount_unit
 from redopt.formats.tables.column import AMOUNTS, USES, Column, first, having
 from redopt.formats.tables.grid import Grid
-from redopt.formats.tables.header_units import EXAMPLES, FIT, Unit, conversion, unit_of
+from redopt.formats.tables.header_units import EXAMPLES, FIT, Unit, conversion, mission_of, unit_of
 from redopt.formats.tables.headers import typed_unit
 from redopt.formats.tables.numerals import marks_proven
 from redopt.formats.tables.reading import Reading
-from redopt.formats.tables.vocabulary import NAMES, Role
+from redopt.formats.tables.vocabulary import NAMES, OVER_A_MISSION, Role
 from redopt.model.errors import ModelError, some
 from redopt.model.units import Dimension, time_unit_named
 
@@ -59,7 +59,7 @@ def settle_times(columns: list[Column], grid: Grid, model_unit: str | None, read
 
 
 def _read_header_unit(column: Column, header_row: int) -> None:
-    if column.dimension is None:
+    if column.dimension is None or (column.meaning in OVER_A_MISSION and mission_of(column.head.unit)):
         return
     unit = unit_of(column.head.unit, column.dimension, column.ukrainian)
     if unit is None:
@@ -75,6 +75,18 @@ def _read_header_unit(column: Column, header_row: int) -> None:
     elif column.meaning == "failure_rate" and unit == FIT:
         column.meaning = "fit"
     column.unit = unit
+
+
+def mission_in_header(columns: list[Column], model_unit: str | None, in_cells: object, header_row: int) -> object:
+    """The mission time, in the model's unit: that of "Reliability (5 years)", or else what a column of them gave."""
+    mission = in_cells
+    for column in having(columns, *OVER_A_MISSION):
+        if stated := mission_of(column.head.unit):
+            time = float(conversion(stated, Unit(time=_common_unit(set(), model_unit)), Dimension.TIME))
+            if mission not in (None, time):
+                raise column.error("states another mission time than the rest of the table", header_row)
+            mission = time
+    return mission
 
 
 def _units_in_cells(column: Column) -> set[str]:

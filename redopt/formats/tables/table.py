@@ -15,7 +15,7 @@ from redopt.formats.tables.naming import is_by_count, settle_names
 from redopt.formats.tables.reading import Reading, Surroundings, TableOptions
 from redopt.formats.tables.resources import settle_resources
 from redopt.formats.tables.rows import part_rows
-from redopt.formats.tables.scales import settle_amounts, settle_marks, settle_times
+from redopt.formats.tables.scales import mission_in_header, settle_amounts, settle_marks, settle_times
 from redopt.formats.tables.vocabulary import Guess, Role
 from redopt.model import caps
 from redopt.model.errors import ModelError, some
@@ -60,7 +60,9 @@ def read_table(grid: Grid, options: TableOptions, around: Surroundings, reading:
         raise
     warn_of_looks(grid, columns, reading)
     warn_of_remarks(columns, reading)
-    return Table(blocks, links, resource_units, time_unit, maker.model_keys.get("mission_time"))
+    in_cells = maker.model_keys.get("mission_time")
+    mission = mission_in_header(columns, time_unit or around.time_unit, in_cells, grid.header.number)
+    return Table(blocks, links, resource_units, time_unit, mission)
 
 
 def _settled_columns(grid: Grid, options: TableOptions, around: Surroundings, reading: Reading) -> list[Column]:

@@ -38,6 +38,7 @@ class Guess(StrEnum):
 LAW_KEYS = ("law", "shape", "scale", "rate", "mu", "sigma", "mean", "sd", "location")
 # A row that has one of these says how its part fails.
 FIGURES = frozenset({*FIGURE_KEYS, *LAW_KEYS})
+OVER_A_MISSION = ("reliability", "failure_probability")
 NAMES = (Role.BLOCK, Role.OPTION, Role.GROUP, Role.FROM, Role.TO, Role.FAILURE_MODE)
 NOT_IN_TABLES = ("diagram", "repair", "options", "uses")
 
@@ -61,7 +62,7 @@ _WORDS: dict[str, str] = {
     Guess.MEMBER: "unit|unit name|equipment|equipment name|item|item name|name|наименование|найменування|название"
     "|назва|оборудование|обладнання",
     Guess.DESCRIPTION: "description|desc|item description|part description|component description"
-    "|equipment description|описание|опис",
+    "|equipment description|nomenclature|bezeichnung|désignation|описание|опис",
     Guess.KIND: "kind|type|model|component type|тип|модель",
     Guess.LABEL: "service|device|module|lru|asset|machine|instrument|link|link name|link id|cable|event|basic event"
     "|tag|tag no|tag number|function|item/function|system|server|node|ref des|refdes|reference designator|designator"
@@ -71,7 +72,7 @@ _WORDS: dict[str, str] = {
     Role.TO: "to|to node|to bus|to site|node b|node 2|node2|end b|b end|z end|site b|target|target node|destination"
     "|end node|куда|до|куди",
     Role.PARTS_COUNT: "parts count|part count|qty|quantity|count|qty per|qty per assy|qty per assembly|qty per unit"
-    "|qty per board|qty per system|qty/assy|qty/unit|qnty|quant|pcs|pieces|no off|number off|number of units"
+    "|qty per board|qty per system|qty/assy|qty/unit|qpa|qnty|quant|pcs|pieces|no off|number off|number of units"
     "|no of units|number of parts|unit count|anzahl|menge|stück|quantité|qté|cantidad|quantità|ilość|数量"
     "|количество|кол во|кол|кількість|к сть",
     Role.VOTING: "voting|vote|voting logic|voting scheme|voting architecture|moon|koon|m of n|k of n|k/n|m/n"
@@ -85,11 +86,11 @@ _WORDS: dict[str, str] = {
     Role.REMARK: "remark|remarks|note|notes|comment|comments|vendor|supplier|manufacturer|#|no|n|nr|index|row|pos"
     "|serial|year|date|no п/п|п/п|no з/п|номер|примечание|примітка|комментарий|коментар",
     "units": "installed|qty installed|installed qty|quantity installed|installed quantity|units installed"
-    "|installed units",
+    "|installed units|instances|instance count|replicas|replica count",
     "required": "qty required|required qty|quantity required|required quantity|number required|min required"
     "|minimum required|must work|reqd|req'd|units needed|needed units|working units|min working"
-    "|operating units|active units",
-    "failure_rate": f"fpmh|{UNDETECTED_RATE}",
+    "|operating units|active units|min healthy|minimum healthy|min available|min up|quorum",
+    "failure_rate": f"fpmh|failures|ausfallrate|taux de défaillance|{UNDETECTED_RATE}",
     "mission_time": "mission",
     "law": "distribution",
     "shape": "weibull shape|shape parameter|weibull beta|weibull β",
@@ -97,7 +98,7 @@ _WORDS: dict[str, str] = {
     "location": "weibull location|location parameter|failure free time",
 }
 _RESOURCE_WORDS = {
-    "cost": "price|unit cost|unit price|cost each|price each|стоимость|цена|вартість|ціна",
+    "cost": "price|unit cost|unit price|cost each|price each|preis|prix|стоимость|цена|вартість|ціна",
     "mass": "масса|маса",
     "weight": "вес|вага",
     "volume": "объем|об'єм|обсяг",
@@ -123,7 +124,7 @@ EXTENDED = re.compile(
 )
 # Numbers that name or rate a part. Their sum means nothing.
 NOT_ADDITIVE = re.compile(
-    r"\b(voltage|temperature|temp|tolerance|lead time|revision|rev)\b|\S (no|number|id|code|#)$"
+    r"\b(voltage|temperature|temp|tolerance|lead time|revision|rev)\b|\S (no\.?|nr\.?|number|id|code|#)$"
     r"|^(level|lvl|bom level|page|sheet|line|find|seq|position|version|package|footprint|code|number|location)$"
 )
 # Failure, repair, testing or voting.

@@ -1,0 +1,1 @@
+"""What follows from a setup, worked out off the page's thread by the public functions."""
