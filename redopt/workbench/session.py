@@ -32,7 +32,7 @@ class Session:
         self.progress: Progress | None = None
         self.kept: Answer | None = None
         self.added_fields: list[Field] = []
-        self.tab = "Design"
+        self._tab = "Design"
         self.listeners: list[Task] = []
         self._hand_over = hand_over
         self._searcher = Searcher(self._on_answer, self._on_progress)
@@ -49,9 +49,25 @@ class Session:
     def fault(self) -> ModelError | None:
         return self.current_answer.fault if self.current_answer else None
 
+    @property
+    def tabs(self) -> tuple[str, ...]:
+        """Those that have something to show."""
+        model = self.setup.draft.original if self.setup else None
+        if model is None:
+            return ("File",)
+        return ("Design", "Structure", "File") if model.markov else ("Design", "Parts", "Structure", "File")
+
+    @property
+    def tab(self) -> str:
+        return self._tab if self._tab in self.tabs else self.tabs[0]
+
+    def open_tab(self, name: str) -> None:
+        self._tab = name
+        self.announce()
+
     def open(self, draft: Draft) -> None:
         self.answer, self.kept, self.added_fields = None, None, []
-        self.tab = "Design" if draft.original else "File"
+        self._tab = "Design" if draft.original else "File"
         self.go(Setup.of(draft))
 
     def go(self, setup: Setup, gesture: object = None) -> None:

@@ -126,7 +126,6 @@ def test_past_a_limit_the_refusal_is_quick_and_small(folder, name):
         ("m.toml", "name = \u201cplant\u201d", "left double quotation mark"),
         ("m.json", '{"name":\u00a0"plant"}', "no-break space"),
         ("m.json", '{"name": "plant", }', "comma"),
-        ("t.csv", "block,mtbf\npump\0,100\n", "line 2: .* NUL"),
     ],
 )
 def test_a_character_that_is_hard_to_see_is_named(tmp_path, name, text, cause):

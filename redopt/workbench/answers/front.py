@@ -17,12 +17,13 @@ from redopt.reporting.drawing.svg import svg_of
 from redopt.reporting.page.study import Study
 from redopt.reporting.wording import number_in
 from redopt.tradeoffs.front import Front
-from redopt.workbench.state.question import Arguments, round_up
+from redopt.workbench.state.question import Arguments
+from redopt.workbench.state.ranges import Range
 
 _WIDTH = 520
 _MOST_POINTS, _LEAST_POINTS, _MOST_CELLS = 1000, 50, 100_000
-# The front goes this many times as far as the answer. It is found again if that falls outside the two bounds.
-_REACH, _LEAST_REACH, _MOST_REACH = 1.6, 1.0, 6.0
+# A front that reaches this many times too far shows the answer in a corner, and is found again.
+_TOO_FAR = 5
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,15 @@ class FrontPicture:
 
 @dataclass(frozen=True)
 class FrontRequest:
-    """Everything on which a front depends. `arguments` lack the limit on `resource`, which `reach` is."""
+    """Everything on which a front depends. `arguments` lack the limit on `resource`, which `reach` is.
+
+    The front starts at about `least`, and must go as far as `needed`.
+    """
 
     model: Model
     resource: str
     arguments: Arguments
+    least: float
     needed: float
     reach: float
 
@@ -67,13 +72,14 @@ class FrontRequest:
             shared["time"] = arguments["time"]
         if "robust" in arguments:
             shared["robust"] = arguments["robust"]
-        installed = study.now.resources[traded] if study.now.resources and not study.keeps_installed else 0
-        needed = max(best.limits.get(traded, 0), (best.resources or {}).get(traded, 0), installed)
-        return cls(study.model, traded, shared, needed, round_up(_REACH * needed))
+        amounts = Range.of(study.system, traded)
+        needed = max(best.limits.get(traded, 0), (best.resources or {}).get(traded, 0), amounts.installed)
+        return cls(study.model, traded, shared, amounts.least, needed, amounts.front_reach(needed))
 
     def is_served_by(self, other: "FrontRequest") -> bool:
         same = self.model is other.model and (self.resource, self.arguments) == (other.resource, other.arguments)
-        return same and _LEAST_REACH * self.needed <= other.reach <= _MOST_REACH * max(self.needed, other.needed / 2)
+        reaches = self.needed <= other.reach <= self.least + _TOO_FAR * (self.reach - self.least)
+        return same and reaches
 
     def find(self, seconds: float) -> Front:
         most = max(_LEAST_POINTS, min(_MOST_POINTS, _MOST_CELLS // len(self.model.blocks)))

@@ -11,7 +11,7 @@ from redopt.reporting.views.pieces import Table
 from redopt.reporting.wording import MISSING
 from redopt.workbench.answers.answer import Answer, BlockRow, notes_html, summary_html
 from redopt.workbench.answers.front import FrontPicture
-from redopt.workbench.page.parts import box, button, markup, set_class, set_prop, text
+from redopt.workbench.page.parts import box, button, markup, set_class, set_prop, text, without_flags
 from redopt.workbench.session import Session
 from redopt.workbench.state.question import Aim
 from redopt.workbench.state.typed import cell_text
@@ -67,7 +67,7 @@ class DesignTab:
             self._earlier_rows = self._shown[0].rows
         self._shown = (answer, session.kept)
         assert answer.result and answer.opening
-        self._warnings.content = report_markup.warnings_html(answer.result.warnings)
+        self._warnings.content = report_markup.warnings_html(map(without_flags, answer.result.warnings))
         self._summary.content = summary_html(answer.opening)
         self._show_front(answer)
         set_prop(self._board, "data-layout", _layout(answer))

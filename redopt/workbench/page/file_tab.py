@@ -6,17 +6,25 @@ from pathlib import Path
 
 from redopt.formats.load import TABLE_SUFFIXES
 from redopt.formats.tables.meanings import MEANINGS
+from redopt.model.block import BLOCK_KEYS
 from redopt.model.structure import Network
 from redopt.reporting import markup as report_markup
 from redopt.reporting.inspection import ColumnReading, column_readings
-from redopt.workbench.page.parts import Choice, Field, box, button, fault_text, markup, set_class, text
+from redopt.workbench.page.parts import Choice, Field, box, button, fault_text, markup, set_class, text, without_flags
 from redopt.workbench.session import Session
 from redopt.workbench.state.draft import Draft, Source
 
-_ITS_OWN = "as the cells show"
+_ITS_OWN = "guessed"
 _FIRST_MEANINGS = ("remark", "resource", "block", "option", "parts_count", "units", "required")
 _MEANINGS = [*_FIRST_MEANINGS, *sorted(set(MEANINGS) - set(_FIRST_MEANINGS))]
 _MOST_COLUMNS = 200
+_ROLES = {
+    "remark": "not used",
+    "block": "names the blocks",
+    "option": "names the parts that a block can be made of",
+    "parts_count": "how many there are; all are needed, unless a column says how many",
+    "voting": "how many must work",
+}
 
 
 class FileTab:
@@ -55,8 +63,9 @@ class FileTab:
         names = ", ".join(Path(name).name for name in (model.sources if model else draft.source.paths))
         refusal = f'<p class="refusal">{escape(fault_text(draft.fault))}</p>' if draft.fault and not model else ""
         warnings = model.warnings if model else ()
-        self._said.content = f"<h2>How {escape(names)} was read</h2>{refusal}{report_markup.warnings_html(warnings)}"
-        self._notes.content = report_markup.notes_html(model.notes if model else reading.notes)
+        doubts = report_markup.warnings_html(map(without_flags, warnings))
+        self._said.content = f"<h2>How {escape(names)} was read</h2>{refusal}{doubts}"
+        self._notes.content = report_markup.notes_html(map(without_flags, model.notes if model else reading.notes))
         self._show_options(draft)
         self._show_columns(column_readings(reading)[:_MOST_COLUMNS], [*warnings, str(draft.fault) if refusal else ""])
 
@@ -108,6 +117,15 @@ class _Row:
         self._example.text = column["example"]
         self._choice.show(self._meaning if is_known else None, _MEANINGS)
         unit = f"in {column['unit']}" if column["unit"] else ""
-        self._why.text = "; ".join(filter(None, [column["resource"], unit, column["reason"]]))
+        self._why.text = "; ".join(filter(None, [column["reason"] or _explained(column), unit]))
         self._confirm.visible = is_in_doubt and is_known
         set_class(self._title, "doubted", is_in_doubt)
+
+
+def _explained(column: ColumnReading) -> str:
+    if column["resource"]:
+        return f"adds up, as {column['resource']}"
+    if key := BLOCK_KEYS.get(column["meaning"]):
+        words = key.meaning.partition(". ")[0].replace("`", "")
+        return words[0].lower() + words[1:]
+    return _ROLES.get(column["meaning"], "")

@@ -67,7 +67,7 @@ class Page:
                     ("File", FileTab),
                 ):
                     with self._tab_bar:
-                        tab = button(name, partial(self._open_tab, name))
+                        tab = button(name, partial(session.open_tab, name))
                     with box("tab") as frame:
                         self._tabs[name] = (tab, frame, kind(session))
         self._client = ui.context.client
@@ -88,10 +88,6 @@ class Page:
                         text("strong", example_title(name))
                         text("span", question)
 
-    def _open_tab(self, name: str) -> None:
-        self._session.tab = name
-        self._session.announce()
-
     def _show(self) -> None:
         with self._client:
             setup = self._session.setup
@@ -105,6 +101,7 @@ class Page:
             self._status.show()
             for name, (tab, frame, panel) in self._tabs.items():
                 frame.visible = is_open = name == self._session.tab
+                tab.visible = name in self._session.tabs
                 set_prop(tab, "aria-current", "page" if is_open else "false")
                 if is_open:
                     panel.show()

@@ -1,5 +1,6 @@
 """The small elements that the panels share. Users' text goes in as text, never as markup or as a string of props."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from nicegui import ui
@@ -44,7 +45,13 @@ def set_class(element: ui.element, name: str, is_on: bool) -> None:
 
 def fault_text(fault: ModelError) -> str:
     """Without the file's name, which the page shows already."""
-    return f"{fault.place}: {fault.cause}" if fault.place else fault.cause
+    return without_flags(f"{fault.place}: {fault.cause}" if fault.place else fault.cause)
+
+
+def without_flags(message: str) -> str:
+    """The library's advice names the command line's flag. Here the same is said on the File tab."""
+    message = re.sub(r'say --column "(.+?)=(\w+)"', r"set '\1' to \2 under File", message)
+    return re.sub(r'--column ".+?=(\w+)"', r"the meaning \1", message)
 
 
 class Field:
@@ -79,7 +86,7 @@ class Choice:
     def __init__(self, label: str, on_change: Callable[[str], None]) -> None:
         self._shown: str | None = None
         self._on_change = on_change
-        self.element = ui.select([], label=label, on_change=lambda event: self._changed(event.value))
+        self.element = ui.select([], label=label or None, on_change=lambda event: self._changed(event.value))
         self.element.props("dense outlined stack-label options-dense hide-bottom-space no-error-icon")
         self.element.props("transition-duration=0 behavior=menu")
 

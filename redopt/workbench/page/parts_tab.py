@@ -16,7 +16,7 @@ from redopt.workbench.state.sheet import NAME, SCALAR_KEYS, Record, Sheet
 from redopt.workbench.state.typed import cell_text, cell_value
 
 _MOST_FAULTS = 8
-_LETTER_PIXELS, _LEAST_PIXELS, _MOST_PIXELS = 7.4, 84, 380
+_LETTER_PIXELS, _LEAST_PIXELS, _MOST_PIXELS = 8.2, 84, 380
 # A key that starts with a colon is JavaScript. None comes from the user: columns are keyed by number.
 _OPTIONS = {
     "rowData": [],

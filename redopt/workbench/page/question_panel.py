@@ -9,11 +9,12 @@ from nicegui import ui
 from redopt.model import checks
 from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
-from redopt.model.system import System, resources_used
+from redopt.model.system import System
 from redopt.workbench.page.parts import Choice, Field, box, text
 from redopt.workbench.page.slider import Slider, round_span
 from redopt.workbench.session import Session
 from redopt.workbench.state.question import Aim, Question
+from redopt.workbench.state.ranges import Range
 from redopt.workbench.state.typed import cell_text, cell_value
 
 _ANY_MEASURE, _NOTHING_YEARLY = "as suits the model", "nothing"
@@ -192,13 +193,5 @@ class QuestionPanel:
 
 def _span(system: System, resource: str, limit: float) -> tuple[float, float, float]:
     """From about the least that a design can use, to well past the limit and what is installed."""
-    least = sum(
-        min(option.use_of(resource, 1) for option in spec.options) * spec.min_units
-        for spec in system.top
-        if not spec.optional and not spec.keep_installed
-    )
-    if resource == "units":
-        least = sum(spec.min_units for spec in system.top if not spec.optional and not spec.keep_installed)
-    installed = resources_used(system, system.installed())[resource]
-    high = 2 * limit or 4 * installed or 10.0
-    return round_span(min(least, limit or least), high, resource == "units")
+    amounts = Range.of(system, resource)
+    return round_span(min(amounts.least, limit or amounts.least), amounts.slider_end(limit), amounts.is_whole)

@@ -48,6 +48,8 @@ class StatusBar:
         if answer is None:
             state, badge = "working", "Searching"
             words = session.progress.text if is_long and session.progress else ""
+        elif answer.fault and answer.setup.draft.original is None:
+            state, badge, words = "unknown", "Not read", "The file cannot be read as it stands."
         elif answer.fault:
             state, badge, words = "unknown", "No answer", fault_text(answer.fault)
         else:

@@ -1,6 +1,5 @@
 """What is asked of the model, as the user has typed it, and the arguments of `optimize` that say the same."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -13,11 +12,11 @@ from redopt.model.errors import ModelError
 from redopt.model.goal import TOTAL_COST
 from redopt.model.keys import Figure, from_table
 from redopt.model.model import Model
-from redopt.model.system import System, find_resource, resources_used
+from redopt.model.system import System, find_resource
 from redopt.model.units import time_unit_named
+from redopt.workbench.state.ranges import Range
 from redopt.workbench.state.typed import cell_text, cell_value
 
-_FIRST_BUDGET = 1.5  # times what is installed, for a model that asks nothing
 _FIRST_TIME = "1 y"
 
 
@@ -177,16 +176,5 @@ def _with_a_start(question: Question, model: Model, system: System) -> Question:
     needs_time = system.horizon() is None and not system.repairable and not question.measure
     if needs_time and time_unit_named(model.time_unit or "h"):
         question = replace(question, time=_FIRST_TIME)
-    cost, installed = _cost(system), system.installed()
-    whole = resources_used(system, installed)[cost]
-    kept = whole - resources_used(system, installed, installed)[cost]
-    budget = round_up(_FIRST_BUDGET * whole - kept)
-    return replace(question, limits={cost: cell_text(budget)})
-
-
-def round_up(amount: float) -> float:
-    """To two digits."""
-    if not 0 < amount < math.inf:
-        return 1.0
-    step = 10.0 ** (math.floor(math.log10(amount)) - 1)
-    return float(f"{math.ceil(amount / step - 1e-9) * step:.3g}")
+    cost = _cost(system)
+    return replace(question, limits={cost: cell_text(Range.of(system, cost).first_budget())})

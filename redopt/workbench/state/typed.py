@@ -11,6 +11,7 @@ _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 _TOML_START = re.compile(
     r"\s*(#.*\n\s*)*(\[|(diagram|fault_tree|gates|paths|cuts|network|initial|down|transitions)\b.*=)"
 )
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""")
 _LONGEST_LINE = 90
 
 
@@ -64,8 +65,24 @@ def structure_text(structure: object) -> str:
     if not isinstance(structure, Mapping):
         return str(structure or "")
     if list(structure) == ["diagram"]:
-        return str(structure["diagram"])
+        return _laid_out(str(structure["diagram"]))
     return "\n".join(_lines(structure, ""))
+
+
+def _laid_out(diagram: str, indent: str = "") -> str:
+    """A long diagram of one line gets a line for each member of a group."""
+    function, _, inside = diagram.partition("(")
+    if len(indent + diagram) <= _LONGEST_LINE // 2 or "\n" in diagram or not (function.isidentifier() and inside):
+        return indent + diagram
+    members, depth = [""], 0
+    for token in _TOKEN.findall(inside.rstrip().removesuffix(")")):
+        depth += {"(": 1, ")": -1}.get(token, 0)
+        if token == "," and depth == 0:
+            members.append("")
+        else:
+            members[-1] += token
+    lines = ",\n".join(_laid_out(member.strip(), indent + "  ") for member in members)
+    return f"{indent}{function}(\n{lines}\n{indent})"
 
 
 def _lines(table: Mapping[str, object], prefix: str) -> list[str]:
