@@ -1,5 +1,6 @@
 """A view as HTML: for notebooks, the report and the workbench. `markup.css` styles it, inside a `redopt` element."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
@@ -10,6 +11,9 @@ from redopt.reporting.wording import counted
 
 # Beyond the rows that are shown, so many more are on the page, folded.
 _FOLDED_ROWS = 2000
+# A short cell stays on one line where the page is wide, and a very short one always.
+_SHORT_TEXT, _VERY_SHORT_TEXT = 24, 12
+_FIGURE_AND_UNIT = re.compile(r"((?<!\S)\(?\d[\d,.e-]* (?:× \S{1,20}|in [\d,.]+\S?|\S{1,8})(?!\S))")
 
 
 @cache
@@ -74,8 +78,7 @@ def _table(table: Table, rows: range) -> str:
         return ""
 
     def cells(tag: str, texts: Sequence[str]) -> str:
-        starts = [f"<{tag}>" if at < table.text_columns else f'<{tag} class="figure">' for at in columns]
-        return "".join(f"{start}{escape(texts[at])}</{tag}>" for start, at in zip(starts, columns, strict=True))
+        return "".join(_cell(tag, texts[at], is_text=at < table.text_columns) for at in columns)
 
     head, body = cells("th", table.titles), []
     if table.bars:
@@ -91,3 +94,19 @@ def _table(table: Table, rows: range) -> str:
     label = escape(table.name).replace("$", "&#36;")
     content = f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody>"
     return f'<div class="scroll"><table aria-label="{label}">{content}</table></div>'
+
+
+def _cell(tag: str, text: str, is_text: bool) -> str:
+    if not is_text:
+        return f'<{tag} class="figure">{escape(text)}</{tag}>'
+    if " " in text and len(text) <= _SHORT_TEXT:
+        kind = "whole" if len(text) <= _VERY_SHORT_TEXT else "short"
+        return f'<{tag} class="{kind}">{escape(text)}</{tag}>'
+    return f"<{tag}>{unbroken(text)}</{tag}>"
+
+
+def unbroken(text: str) -> str:
+    """Text as HTML in which no line ends between a figure and its unit, or inside "2 × pump"."""
+    # The pattern has one group, so its matches are at the odd places.
+    pieces = [escape(piece) for piece in _FIGURE_AND_UNIT.split(text)]
+    return "".join(f'<span class="whole">{piece}</span>' if at % 2 else piece for at, piece in enumerate(pieces))

@@ -1,12 +1,15 @@
 """Figures as a person would say them."""
 
 import math
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from redopt.model.units import HOURS_PER_YEAR, hours_in, time_unit_named
-from redopt.reporting.wording import counted, number, numeral
+from redopt.reporting.wording import chance, counted, number, numeral
 
 PER_CENT_FROM = 0.02
+_FIT_UP_TO = 1e-5  # for each hour
 _SPANS = (("year", HOURS_PER_YEAR), ("day", 24), ("hour", 1), ("minute", 1 / 60), ("second", 1 / 3600))
 _PERIODS = (("year", HOURS_PER_YEAR), ("month", HOURS_PER_YEAR / 12), ("week", 168), ("day", 24))
 _LARGE_NUMBERS = (("trillion", 1e12), ("billion", 1e9), ("million", 1e6))
@@ -27,6 +30,14 @@ def rounded(value: float, digits: int = 3) -> str:
 def per_cent(q: float, digits: int = 3) -> str:
     text = f"{number(100 * q, digits)}%"
     return numeral("over 99.9%" if text == "100%" else text, q)
+
+
+def availability(p: float | None, q: float | None = None) -> str:
+    """In per cent, as service levels are stated, with enough digits to show that it is not 100."""
+    text = chance(p, q)
+    if not re.fullmatch(r"[\d.]+", text):
+        return text
+    return f"{(100 * Decimal(text)).normalize():f}%"
 
 
 def odds(q: float, digits: int = 3, per_cent_from: float = PER_CENT_FROM) -> str:
@@ -75,6 +86,37 @@ def period(time: float, unit: str | None) -> str:
             if count >= 1 and math.isclose(count, round(count), rel_tol=1e-9):
                 return counted(round(count), name)
     return f"{number(time)} {unit or 'h'}"
+
+
+def _digits_in(value: float) -> int:
+    return len(f"{value:.11e}".partition("e")[0].replace(".", "").rstrip("0"))
+
+
+def _hours_in(unit: str | None) -> float | None:
+    known = time_unit_named(unit or "h")
+    return None if known is None else float(hours_in(known))
+
+
+def time_as_given(time: float, unit: str | None) -> str:
+    """A model keeps its times in one unit. One that is rounder in years or months was given so."""
+    options = [(time, f"{number(time)} {unit or 'h'}")]
+    if (hours := _hours_in(unit)) is not None:
+        for name, size in _PERIODS[:2]:
+            count = time * hours / size
+            if count >= 1:
+                options.append((count, f"{number(count)} {name}" if count == 1 else f"{number(count)} {name}s"))
+    return min(options, key=lambda option: _digits_in(option[0]))[1]
+
+
+def rate_as_given(rate: float, unit: str | None) -> str:
+    """For each year, if it is rounder so; and a small rate in FIT too."""
+    text, hours = f"{number(rate)} /{unit or 'h'}", _hours_in(unit)
+    if hours is None or not rate:
+        return text
+    hourly = rate / hours
+    if _digits_in(hourly * HOURS_PER_YEAR) < _digits_in(rate):
+        return f"{number(hourly * HOURS_PER_YEAR)} /year"
+    return f"{text} ({number(hourly * 1e9)} FIT)" if hourly < _FIT_UP_TO and hours == 1 else text
 
 
 def factor(before: float, after: float) -> str:

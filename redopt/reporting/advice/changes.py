@@ -11,7 +11,8 @@ from redopt.reporting.wording import choice_text, counted, names_its_ends
 
 _AMOUNT_DIGITS = 12
 # In letters: a headline names every change if it can, and else those that fit a shorter one.
-_LONGEST_IN_FULL, _LONGEST_IN_PART = 180, 110
+_LONGEST_IN_FULL, _LONGEST_IN_PART = 200, 120
+_LONG_RUN = 4
 
 
 class Change(NamedTuple):
@@ -24,6 +25,10 @@ class Change(NamedTuple):
     @property
     def before(self) -> Choice:
         return self.spec.installed
+
+    @property
+    def takes_units_out(self) -> bool:
+        return any(new < old for new, old in zip(self.after.counts, self.before.counts, strict=True))
 
     def undone(self, design: Design) -> Design:
         """The design of `top` and all inside it, without this change."""
@@ -77,7 +82,7 @@ def headline(changes: Sequence[Change]) -> str:
     if len(text := _in_words(changes, len(changes))) <= _LONGEST_IN_FULL:
         return text
     named = 1
-    while named + 1 < len(changes) and len(_in_words(changes, named + 1)) <= _LONGEST_IN_PART:
+    while named + 2 < len(changes) and len(_in_words(changes, named + 1)) <= _LONGEST_IN_PART:
         named += 1
     return _in_words(changes, named)
 
@@ -87,14 +92,24 @@ def _in_words(changes: Sequence[Change], named: int) -> str:
     for change in changes[:named]:
         verb, what = _action(change)
         by_verb.setdefault(verb, []).append(what)
-    text = "; ".join(f"{verb} {listed(things)}" for verb, things in by_verb.items())
+    text = "; ".join(f"{verb} {_things(things)}" for verb, things in by_verb.items())
     if others := changes[named:]:
         verbs = {_action(change)[0] for change in others}
         verb = "change"
-        if len(verbs) == 1:
-            verb = {"add": "add units to", "build": "build"}.get(verbs.pop(), verb)
+        if verbs == {"add"}:
+            is_one_each = all(sum(each.after.counts) == sum(each.before.counts) + 1 for each in others)
+            verb = "add a unit to each of" if is_one_each else "add units to"
+        elif verbs == {"build"}:
+            verb = "build"
         text += f"; and {verb} {counted(len(others), 'more block')}"
     return f"{text[0].upper()}{text[1:]}."
+
+
+def _things(things: list[str]) -> str:
+    """A long run of like counts is said once."""
+    if len(things) >= _LONG_RUN and all(thing.startswith("1 × ") for thing in things):
+        return f"one each of {listed([thing.removeprefix('1 × ') for thing in things])}"
+    return listed(things)
 
 
 def _action(change: Change) -> tuple[str, str]:

@@ -16,7 +16,9 @@ from redopt.reporting.views.pieces import Heading, Paragraph, Piece, Table, Tone
 from redopt.reporting.wording import choice_text, percent
 from redopt.tradeoffs.importance import Stakes
 
-_SHOWN_BLOCKS, _SHOWN_CUTS, _NAMED_BLOCKS = 8, 6, 3
+_SHOWN_BLOCKS, _SHOWN_CUTS = 10, 6
+_NAMED_BLOCKS, _NAMED_WITH_TIES = 3, 5
+_WORTH_NAMING = 0.05  # of the largest share
 _QUICK_STEPS = 2_000_000
 
 
@@ -36,7 +38,7 @@ class Risk:
             stake = self.stakes.of_block[spec.name]
             if total and sum(self.design[spec.name].counts):
                 shares[spec.name] = self.stakes.mean(stake.effect * stake.own[1]) / total
-        return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
+        return dict(sorted(shares.items(), key=lambda pair: -_without_rounding(pair[1])))
 
     @cached_property
     def cuts(self) -> list[Cut]:
@@ -91,7 +93,12 @@ class Risk:
             yield self.cuts_table()
 
     def largest_shares(self) -> str:
-        named = [f"{name} ({percent(share)})" for name, share in self.shares.items() if share > 0][:_NAMED_BLOCKS]
+        shares = [_without_rounding(share) for share in self.shares.values()]
+        least = max(shares[:_NAMED_BLOCKS][-1], _WORTH_NAMING * shares[0])
+        pairs = zip(self.shares, shares, strict=True)
+        named = [f"{name} ({percent(share)})" for name, share in pairs if share >= least and share > 0]
+        if len(named) > _NAMED_WITH_TIES:
+            named[_NAMED_BLOCKS:] = [f"{len(named) - _NAMED_BLOCKS:,} more with as much"]
         if not named:
             return "No single block holds a share of the risk."
         subject = "shares of the risk lie" if len(named) > 1 else "share of the risk lies"
@@ -104,6 +111,11 @@ class Risk:
             together = " together" if len(cut.blocks) > 1 else ""
             text += f" The likeliest way to fail is the loss of {phrases.listed(cut.blocks)}{together}."
         return text
+
+
+def _without_rounding(share: float) -> float:
+    """So that like blocks tie, and keep the model's order."""
+    return float(f"{share:.9g}")
 
 
 def is_quickly_shared(system: System) -> bool:

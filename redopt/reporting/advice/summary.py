@@ -15,7 +15,7 @@ from redopt.reporting.views.context import Context
 from redopt.reporting.views.shared import figures_in, sil_band
 from redopt.reporting.wording import number_in
 
-_MOST_TILES = 4
+_MOST_TILES = 5
 
 
 class Tile(NamedTuple):
@@ -103,14 +103,8 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
         if target is not None:
             details.append(f"target {terms.say(target, digits)}")
         yield Tile(terms.label(), terms.say(plan.after, digits), details)
-    if best.measure != Measure.MTTF:
-        key = "pfd" if terms.on_demand and best.pfd is not None else best.measure
-        details = []
-        if before is not None and plan.changes:
-            details.append(f"now {wording.number(before, 3) if key == 'pfd' else _complement(before)}")
-        if key == "pfd":
-            details.append(sil_band(best.sil))
-        yield Tile(wording.LABELS[key], context.figure(figures_in(best), key), details)
+    if plan.after is not None and best.measure != Measure.MTTF:
+        yield _exact_tile(plan, plan.after)
     if (total := best.total_cost) is not None:
         old = best.installed_total_cost
         details = [f"now {context.amount(TOTAL_COST, old, 4)}"] if old is not None and plan.changes else []
@@ -123,9 +117,18 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
         yield Tile(f"Added {name}", context.amount(name, plan.added(name), 6), details)
 
 
-def _complement(q: float) -> str:
-    """A Q near 1 has lost the digits of P."""
-    return wording.chance(1 - q, q) if q < 1 - 1e-6 else "under 1e-6"
+def _exact_tile(plan: Plan, after: float) -> Tile:
+    """The same figure as an engineer would state it: a PFD, an availability in per cent, or P."""
+    best, before = plan.best, plan.before if plan.changes else None
+    if plan.terms.is_pfd:
+        details = [] if before is None else [f"now {wording.number(before, 3)}"]
+        return Tile("PFD, mean", wording.number(after, 3), [*details, sil_band(best.sil)])
+    say = phrases.availability if best.measure == Measure.AVAILABILITY else wording.chance
+    details = []
+    if before is not None:
+        p = plan.terms.figures(before).get(best.measure)
+        details.append("now almost 0" if p is None else f"now {say(p, before)}")
+    return Tile(wording.LABELS[best.measure], say(getattr(best, best.measure), after), details)
 
 
 def terms_as_installed(now: Analysis, context: Context) -> list[Terms]:
@@ -146,6 +149,8 @@ def assessment(now: Analysis, context: Context) -> Summary:
             details = [f"PFD {wording.number(value, 3)}", sil_band(now.sil)]
         elif terms.measure == Measure.MTTF:
             details = []
+        elif terms.is_downtime:
+            details = [f"availability {phrases.availability(now.availability, value)}"]
         else:
             details = [f"{terms.measure} {context.figure(figures, terms.measure)}"]
         tiles.append(Tile(terms.label(), terms.say(value), details))

@@ -37,9 +37,13 @@ class Terms:
         return self.measure == Measure.AVAILABILITY and not self.on_demand
 
     @property
+    def is_pfd(self) -> bool:
+        return self.measure == Measure.AVAILABILITY and self.on_demand
+
+    @property
     def _per_cent_from(self) -> float:
         """All through the SIL bands a PFD is told as odds: its risk reduction factor."""
-        return _HIGHEST_PFD if self.on_demand else phrases.PER_CENT_FROM
+        return _HIGHEST_PFD if self.is_pfd else phrases.PER_CENT_FROM
 
     def value(self, figures: Mapping[str, object]) -> float | None:
         return number_in(figures, self.key)

@@ -16,6 +16,7 @@ from redopt.runtime.clock import check_running
 _MOST_INTEGRALS = 40
 _MOST_DIGITS = 4
 _SHOWN_ALONE = 15
+_TAKEN_OUT = "A unit that is taken out counts at its full price; for plant that is paid for, set keep_installed."
 
 
 def figures_without(plan: Plan, risk: Risk | None) -> dict[Change, float]:
@@ -60,14 +61,16 @@ def changes_pieces(plan: Plan, without: Mapping[Change, float], every_block: boo
         yield Table("design", list(columns), rows, 3, changed=len(changes), most=MOST_ROWS, bars=bars)
     else:
         yield Table("changes", list(columns), rows, 3, most=_SHOWN_ALONE, bars=bars)
+    if any(change.takes_units_out for change in changes):
+        remark = f"{remark} {_TAKEN_OUT}".strip()
     yield Paragraph(remark, Tone.QUIET)
 
 
 def _spares(plan: Plan, names: list[str]) -> list[str]:
-    """Left out where each block needs one unit, since all the others are then spares."""
+    """Left out where each block needs one unit, since all the others are then spares; and where none has any."""
     counts = [plan.design[name].counts for name in names]
     needed = [plan.system.specs[name].needed(own) if any(own) else 0 for name, own in zip(names, counts, strict=True)]
-    if max(needed) <= 1:
+    if max(needed) <= 1 or all(sum(own) <= least for own, least in zip(counts, needed, strict=True)):
         return []
     return [amount(max(0, sum(own) - least)) if any(own) else "" for own, least in zip(counts, needed, strict=True)]
 
@@ -82,7 +85,7 @@ def _add_worths(columns: dict[str, list[str]], plan: Plan, without: Mapping[Chan
         unit = plan.context.unit(TOTAL_COST)
         title = f"Loss avoided ({unit})" if unit else "Loss avoided"
         columns[title] = [number(economics.loss * worth, 3) for worth in worths]
-    digits = min(terms.digits_to_tell(after, *without.values()), _MOST_DIGITS)
+    digits = min(terms.digits_to_tell(after, *list(without.values())[: len(without) // 2]), _MOST_DIGITS)
     *texts, with_all = terms.column([*without.values(), after], digits)
     columns[f"{terms.label()} without it"] = texts
     most = max((worth for worth in worths if math.isfinite(worth)), default=0.0)

@@ -21,11 +21,11 @@ _NESTING_WIDTH = 40
 class _Builder:
     def __init__(self, system: System, design: Design, before: Design, used: set[Look]) -> None:
         self.system, self.design, self.before, self.used = system, design, before, used
-        self.drawn = 0
+        self.drawn: list[str] = []
 
     def block(self, spec: Spec, room: float) -> Piece:
-        self.drawn += 1
-        if self.drawn > MOST_BLOCKS:
+        self.drawn.append(spec.name)
+        if len(self.drawn) > MOST_BLOCKS:
             raise ModelError(f"the diagram would have more than {MOST_BLOCKS} blocks, too many to draw")
         choice, before = self.design[spec.name], self.before[spec.name]
         if not spec.inner or not sum(choice.counts):
@@ -64,7 +64,7 @@ class _Builder:
             room -= _NESTING_WIDTH
             branches = [wrapped_series(pieces(each ^ negated, depth + 1, room), room) for each in node.inputs]
             needed = node.k if negated else len(branches) - node.k + 1
-            vote = f"{needed} of {len(branches)}" if node.kind == "atleast" else ""
+            vote = f"{needed} of these {len(branches)} needed" if node.kind == "atleast" else ""
             return [titled(parallel(branches, _BRANCH_GAP), "", vote)]
 
         return pieces(structure.root, 0, room)
@@ -90,19 +90,24 @@ def block_diagram(
     """One diagram for each titled design, one under the other. Units that `before` lacks are marked as new."""
     scene, wired = Scene("Block diagram", height=6), is_drawable(system)
     used: set[Look] = set()
+    remarks: set[str] = set()
     inside = room - 2 * _MARGIN
     for title, design in designs.items():
         if title:
             scene.add(Text(4, scene.height + 10, title, 14, anchor="start", bold=True))
             scene.height += 28
-        pieces = _Builder(system, design, before or design, used).structure(None, inside)
+        builder = _Builder(system, design, before or design, used)
+        pieces = builder.structure(None, inside)
+        if len(set(builder.drawn)) < len(builder.drawn):
+            remarks.add("A name that stands twice is one and the same block.")
         if wired:
             _draw_wired(scene, [series(row) for row in rows_of(pieces, inside)])
         else:
             _draw_loose(scene, rows_of(pieces, inside, _MARGIN))
     scene.width = max(scene.width, min(room, 460))
     if not wired or any(spec.inner and not is_drawable(system, spec) for spec in system.specs.values()):
-        text = "A meshed structure is shown without its connections."
+        remarks.add("A meshed structure is shown without its connections.")
+    for text in sorted(remarks):
         scene.add(Text(8, scene.height + 8, text, SMALL_TEXT_SIZE, MUTED, "start"))
         scene.height += 16
     if len(used) > 1 or LEFT_OUT in used:

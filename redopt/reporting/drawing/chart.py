@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from redopt.model.arrays import Floats
 from redopt.reporting.drawing.palette import COLOURS, ORANGE
 
@@ -59,6 +61,12 @@ class Chart:
     def coloured_series(self) -> Iterator[tuple[Series, str]]:
         for index, series in enumerate(self.series):
             yield series, series.colour or COLOURS[index % len(COLOURS)]
+
+    def with_x(self, factor: float, label: str) -> "Chart":
+        """In another unit along the x axis."""
+        series = [replace(each, xs=factor * np.asarray(each.xs)) for each in self.series]
+        rules = [replace(rule, value=factor * rule.value) if rule.axis == "x" else rule for rule in self.rules]
+        return replace(self, x=replace(self.x, label=label), series=series, rules=rules)
 
     def drawable(self) -> "Chart":
         """With a log axis only where something is above 0."""

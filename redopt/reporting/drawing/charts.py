@@ -16,6 +16,7 @@ from redopt.tradeoffs.compare import Comparison
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
 
+UNAVAILABILITY_LABEL = "Unavailability, 1 − A(t)"
 _SCHEME_COLOURS = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
 _STANDBY_STYLES: dict[str, Style] = {"hot": "line_dots", "warm": "dashed", "cold": "dotted"}
 # A chance that stays under this is drawn on a log axis, where its rise can be seen.
@@ -58,7 +59,7 @@ def curves_chart(
     mission = context.model.mission_time if context.model else None
     rules = [Rule("x", mission, "mission")] if mission and mission < result.times.max() else []
     charts = []
-    for key, label, log in _curve_panels(result, f", per {unit}" if unit else ""):
+    for key, label, log in _curve_panels(result, f" (1/{unit})" if unit else ""):
         series = [
             Series(name, curves.times, values, colour, style)
             for curves, name, colour, style in lines
@@ -87,7 +88,7 @@ def _curve_panels(result: Curves, per_time: str) -> list[tuple[str, str, bool]]:
         first,
         ("hazard", f"Hazard{per_time}", True),
         ("failure_density", f"Failure density{per_time}", first[2]),
-        ("point_unavailability", "Unavailability, 1 − A(t)", True),
+        ("point_unavailability", UNAVAILABILITY_LABEL, True),
     ]
 
 

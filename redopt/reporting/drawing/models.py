@@ -25,16 +25,19 @@ def system_and_design(subject: Model | Optimum) -> tuple[System, Design]:
     return subject._problem.system, subject._design
 
 
-def picture(subject: Model | Optimum, room: float = PAGE_WIDTH, weakest: Collection[str] = ()) -> Scene:
+def picture(
+    subject: Model | Optimum, room: float = PAGE_WIDTH, weakest: Collection[str] = (), steady: bool = False
+) -> Scene:
     """A map, a fault tree, a state graph or a block diagram, with an optimum's changes marked.
 
-    It is laid out for a width of `room` pixels, but may need more. On a map, the blocks of `weakest` are marked.
+    It is laid out for a width of `room` pixels, but may need more. On a map, the blocks of `weakest` are marked,
+    and if `steady` the nodes keep their places from one design to the next.
     """
     if isinstance(subject, Model) and subject.markov:
         return state_graph(subject)
     system, design = system_and_design(subject)
     if isinstance(system.structure, Network):
-        return network_map(system, design, system.installed(), weakest, room)
+        return network_map(system, design, system.installed(), weakest, room, steady)
     if isinstance(system.structure, FaultTree):
         return fault_tree(system, system.structure, design, system.installed(), room)
     return block_diagram(system, {"": design}, system.installed(), room)

@@ -32,6 +32,6 @@ def total_cost_chart(front: Front, context: Context) -> Chart | None:
         Series("total cost", amounts[shown], totals[shown], BLUE, "line_dots" if len(shown) < _DOTS_UP_TO else "line"),
         Series(paid, amounts[shown], totals[shown] - losses, MUTED, "dashed"),
         Series("expected loss", amounts[shown], losses, ORANGE, "dashed"),
-        Series("least total", [amounts[best]], [totals[best]], GREEN, "ring"),
+        Series("least total on the front", [amounts[best]], [totals[best]], GREEN, "ring"),
     ]
     return Chart(Axis(context.title(front.over[0])), Axis(money_title("Cost over the life", context)), series)

@@ -61,21 +61,33 @@ class _Link(NamedTuple):
 
 
 def network_map(
-    system: System, design: Design, before: Design, weakest: Collection[str] = (), room: float = PAGE_WIDTH
+    system: System,
+    design: Design,
+    before: Design,
+    weakest: Collection[str] = (),
+    room: float = PAGE_WIDTH,
+    steady: bool = False,
 ) -> Scene:
-    """`weakest` names the blocks of the cut to mark."""
+    """`weakest` names the blocks of the cut to mark. If `steady`, the nodes have the same places for any design."""
     network = system.structure
     if not isinstance(network, Network) or len(network.links) > MOST_LINKS:
         raise ModelError(f"only a structure given as a network of up to {MOST_LINKS} links can be drawn as one")
-    return _Map(system, network, design, before, weakest, room).scene()
+    places = _places(network, _shaping_links(network, before if steady else design), room)
+    return _Map(system, network, design, before, weakest, places).scene()
 
 
 class _Map:
     def __init__(
-        self, system: System, network: Network, design: Design, before: Design, weakest: Collection[str], room: float
+        self,
+        system: System,
+        network: Network,
+        design: Design,
+        before: Design,
+        weakest: Collection[str],
+        places: dict[str, Point],
     ) -> None:
         self.system, self.network, self.design, self.before, self.weakest = system, network, design, before, weakest
-        self.places = _places(network, room)
+        self.places = places
         self.width, self.height = np.max(list(self.places.values()), axis=0) + _MARGIN
         self.links = sorted(self._links(), key=lambda link: _STATES.index(link.state))
 
@@ -165,7 +177,7 @@ class _Map:
                     scene.add(*on_white(Text(*place, text, size, palette.MUTED if link.state is _LEFT_OUT else colour)))
 
     def _legend(self) -> list[tuple[str, Line | Circle]]:
-        used = {link.state for link in self.links} | {self._state(block) for block in self.network.nodes.values()}
+        used = {link.state for link in self.links}
         entries: list[tuple[str, Line | Circle]] = [
             (state.meaning, Line([], state.colour, 2, DASHED if state is _BUILT else state.dash))
             for state in (_EXISTS, _BUILT, _CHANGED, _REMOVED, _LEFT_OUT)
@@ -176,17 +188,31 @@ class _Map:
         if self.weakest:
             entries.append(("weakest cut", Line([], palette.PALE_RED, _CUT_WIDTH - 3)))
         entries.append(("must stay connected", Circle(0, 0, _NODE_RADIUS, palette.BLUE)))
-        if self.network.nodes:
-            entries.append(("node that can fail", Circle(0, 0, _NODE_RADIUS + 1, palette.WHITE, palette.MUTED, 2)))
+        for state in dict.fromkeys(self._state(block) for block in self.network.nodes.values()):
+            meaning = "node that can fail" if state is _EXISTS else f"node {state.meaning}"
+            entries.append((meaning, Circle(0, 0, _NODE_RADIUS + 1, palette.WHITE, state.colour, 2)))
         return entries
 
 
-def _places(network: Network, room: float) -> dict[str, Point]:
+def _shaping_links(network: Network, design: Design) -> list[tuple[str, str]]:
+    """The links that are built, so that the design's own shape shows; but all, if those leave a node apart."""
+    built = [(start, end) for start, end, name in network.links if any(design[name].counts)]
+    reached, before = {network.links[0][0]}, 0
+    while len(reached) > before:
+        before = len(reached)
+        reached |= {node for link in built if reached.intersection(link) for node in link}
+    if all(start in reached and end in reached for start, end, _ in network.links):
+        return built
+    return [(start, end) for start, end, _ in network.links]
+
+
+def _places(network: Network, shaping: list[tuple[str, str]], room: float) -> dict[str, Point]:
     nodes = list(dict.fromkeys(node for link in network.links for node in link[:2]))
     index = {node: at for at, node in enumerate(nodes)}
     terminals = [index[node] for node in network.terminal_nodes]
     pairs = tuple((index[start], index[end]) for start, end, _ in network.links)
-    places = node_places(len(nodes), pairs, (terminals[0], terminals[1]) if len(terminals) == 2 else None)
+    ends = (terminals[0], terminals[1]) if len(terminals) == 2 else None
+    places = node_places(len(nodes), tuple((index[start], index[end]) for start, end in shaping), ends)
     extent = np.maximum(places.max(0), 1e-9)
     across = max(min(_LONGEST_LINK, (room - 2 * _MARGIN[0]) / extent[0]), _SHORTEST_LINK / 2)
     down = min(max(0.62 * across, _SHORTEST_LINK * 1.3), max(0.8 * room, _LONGEST_LINK * 2) / extent[1])

@@ -59,7 +59,7 @@ def remark(spec: Spec, choice: Choice) -> str:
     if spec.demand is not None and total:
         remarks.append(f"must give {amount(spec.demand)}")
     elif total > 1 and needed >= total:
-        remarks.append(f"all {total} needed")
+        remarks.append("both needed" if total == 2 else f"all {total} needed")
     elif total and needed > 1:
         remarks.append(f"{needed} of {total}")
     if total > needed and choice.standby != "hot":
@@ -92,7 +92,7 @@ def _units(spec: Spec, choice: Choice, before: Choice) -> Sequence[tuple[Look, s
     """Those that stay come first, so that the new ones are the spares where they can be."""
     kept, new = [], []
     for option, count, old in zip(spec.options, choice.counts, before.counts, strict=True):
-        name = "" if option.name == spec.name else folded(option.name, 22, 1)[0]
+        name = "" if option.name == spec.name else folded(option.name, 30, 1)[0]
         kept += [name] * min(count, old)
         new += [name] * max(count - old, 0)
     needed = spec.needed(choice.counts)

@@ -134,6 +134,7 @@ def _data(front: Front, study: Study, terms: Terms) -> _Data:
     texts, designs = _designs(points, study)
     values = [wording.number_in(point.figures, front.judged_by) for point in points]
     expected, stated = (", expected", ", as stated") if front.robust else ("", "")
+    exact = terms.key if terms.is_pfd else front.measure
     scale = terms.axis_scale
     target = target_of(study.best) if study.best else None
     resources = [name for name in system.resources if name != "units" or name in (*front.over, *front.limits)]
@@ -143,9 +144,9 @@ def _data(front: Front, study: Study, terms: Terms) -> _Data:
         "designs": designs,
         "resources": [study.context.title(name) for name in resources],
         "amounts": [[point.resources[name] for name in resources] for point in points],
-        "labels": [terms.label() + expected, wording.LABELS[front.measure] + stated],
+        "labels": [terms.label() + expected, ("PFD" if terms.is_pfd else wording.LABELS[exact]) + stated],
         "figures": [
-            [wording.MISSING if value is None else terms.say(value), wording.figure(point.figures, front.measure)]
+            [wording.MISSING if value is None else terms.say(value), wording.figure(point.figures, exact)]
             for point, value in zip(points, values, strict=True)
         ],
         "heights": [None if value is None else scale * value for value in values],

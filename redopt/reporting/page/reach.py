@@ -1,7 +1,10 @@
 """The front that a report shows: over which resource, how far, and in how long."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from redopt.model.enums import Measure
 from redopt.model.goal import TOTAL_COST
@@ -9,6 +12,7 @@ from redopt.model.system import find_resource
 from redopt.reporting.advice.plan import Plan
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.pareto import pareto
+from redopt.tradeoffs.points import column_of, knee_of, nines_of
 from redopt.tradeoffs.rank import binding_resource
 
 if TYPE_CHECKING:
@@ -22,9 +26,18 @@ _PAST_THE_LIMIT = 1.2
 _LEAST_PAST_THE_ANSWER, _MOST_PAST_THE_ANSWER = 1.15, 1.5
 # Unless `over` asks for it, the front gets this long, or twice as long as the search took.
 _LEAST_SECONDS = 2.0
+# Designs that fail with this chance or more are of no use, and would take the chart's room and its knee.
+HOPELESS = 0.99
 
 
-def front_of(study: "Study") -> Front | None:
+class Reach(NamedTuple):
+    """`hopeless` is the number of the front's points that were dropped for being sure, or almost sure, to fail."""
+
+    front: Front
+    hopeless: int
+
+
+def reach_of(study: "Study") -> Reach | None:
     """None where there is nothing to trade."""
     terms, best = study.terms, study.best
     if study.model.markov or terms is None or terms.measure == Measure.MTTF:
@@ -42,7 +55,20 @@ def front_of(study: "Study") -> Front | None:
     scope["measure"], scope["limits"] = terms.measure, _limits(study, over)
     most = min(_MOST_POINTS, max(_LEAST_POINTS, most))
     robust = best is not None and best.robust
-    return pareto(study.model, over=over, time_limit=seconds, max_points=most, robust=robust, **scope)
+    return _of_use(pareto(study.model, over=over, time_limit=seconds, max_points=most, robust=robust, **scope))
+
+
+def _of_use(front: Front) -> Reach:
+    failures = column_of(front.points, front.judged_by)
+    kept = [point for point, failure in zip(front.points, failures, strict=True) if failure < HOPELESS]
+    if len(kept) < 2 or len(kept) == len(front.points):
+        return Reach(front, 0)
+    failures = failures[failures < HOPELESS]
+    amounts = np.array([[point["resources"][name] for point in kept] for name in front.over])
+    cheapest = None if front.least_total_cost is None else int(column_of(kept, TOTAL_COST).argmin())
+    knee, nines = knee_of(failures, amounts), nines_of(failures, amounts[0])
+    useful = replace(front, points=kept, knee=knee, nines=nines, least_total_cost=cheapest)
+    return Reach(useful, len(front.points) - len(kept))
 
 
 def traded_resource(study: "Study") -> str:

@@ -218,6 +218,8 @@ def _page(study: Study, first: Opening, sections: Mapping[str, Section], written
         title=model.name or (Path(model.sources[0]).stem if model.sources else "Reliability report"),
         warnings=markup.warnings_html(written.warnings),
         opening=first,
+        headline=markup.unbroken(first.summary.headline),
+        sentences=markup.unbroken(" ".join(first.summary.sentences)),
         changes=markup.pieces_html(first.pieces),
         sections=sections,
         notes=markup.notes_html([f"Method: {written.method}.", *written.notes]),

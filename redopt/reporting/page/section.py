@@ -23,7 +23,7 @@ class Picture(NamedTuple):
 
 
 class Folded(NamedTuple):
-    """Shown on a click, and in print."""
+    """Shown on a click."""
 
     title: str
     parts: Sequence["Part"]
@@ -57,6 +57,8 @@ def parts_html(parts: Sequence[Part]) -> str:
 
 def _part(part: Part) -> str:
     match part:
+        case Picture(Panels([chart]), _):
+            return _part(Picture(chart, chart))
         case Picture(Panels() as panels, _):
             charts = "".join(f"<div>{svg_of(scene)}</div>" for scene in scenes_of(panels, PANEL_WIDTH))
             return f'<div class="panels">{charts}</div>'

@@ -14,10 +14,9 @@ from redopt.reporting.advice.plan import Plan, system_of_optimum, terms_of
 from redopt.reporting.advice.risk import Risk, risk_of
 from redopt.reporting.advice.summary import terms_as_installed
 from redopt.reporting.advice.terms import Terms
-from redopt.reporting.page.reach import front_of
+from redopt.reporting.page.reach import Reach, reach_of
 from redopt.reporting.views.context import Context
 from redopt.solvers.answer.optimum import Optimum
-from redopt.tradeoffs.front import Front
 
 
 class Scope(TypedDict):
@@ -114,8 +113,8 @@ class Study:
         return next((terms for terms in known if terms.measure == asked), known[0] if known else None)
 
     @cached_property
-    def front(self) -> Front | None:
-        return front_of(self)
+    def reach(self) -> Reach | None:
+        return reach_of(self)
 
     @cached_property
     def risk(self) -> Risk | None:

@@ -8,7 +8,7 @@ from redopt.model.enums import Status
 from redopt.reporting import phrases
 from redopt.reporting.advice.changes import Change
 from redopt.reporting.advice.lifetime import cost_pieces
-from redopt.reporting.advice.plan import Plan
+from redopt.reporting.advice.plan import Plan, terms_of
 from redopt.reporting.advice.risk import Risk, is_quickly_shared, risk_of
 from redopt.reporting.advice.summary import recommendation
 from redopt.reporting.advice.verdict import verdict
@@ -97,27 +97,33 @@ def gains_table(plan: Plan) -> Table:
 def next_units(best: Optimum, context: Context) -> Iterator[Paragraph]:
     for resource, entry in best.next_unit.items():
         if "after" in entry:
-            yield Paragraph(_next_unit(resource, entry, context))
+            yield Paragraph(_next_unit(resource, entry, best, context))
 
 
-def _next_unit(resource: str, entry: NextUnit, context: Context) -> str:
+def _next_unit(resource: str, entry: NextUnit, best: Optimum, context: Context) -> str:
     unit = context.unit(resource)
     more = f"{context.amount(resource, 1)} more in {context.name(resource)}" if unit else f"One more unit of {resource}"
     if resource == "units":
         more = "One more unit"
-    figure, before, after = entry["figure"], entry["before"], entry["after"]
-    name = "the MTTF" if figure == "mttf" else context.name(figure).replace("_", " ")
+    if resource != best.minimize:
+        more = f"Raising the limit on {resource} by {context.amount(resource, 1)}"
+    figure, before, after, terms = entry["figure"], entry["before"], entry["after"], terms_of(best, context)
+    name = context.name(figure)
+    if figure == terms.key:
+        name = f"the {'expected ' if best.robust else ''}{terms.label().lower()}"
     if after != before:
         hope = "" if entry["proven"] else ", or better"
         if abs(after - before) < _SLIGHT * before:
-            return f"{more} would buy almost nothing: {name} would be {phrases.factor(before, after)}{hope}."
+            return f"{more} would gain almost nothing: {name} would be {phrases.factor(before, after)}{hope}."
         old, new = (context.amount(figure, value, 6) for value in (before, after))
+        if figure == terms.key:
+            old, new = terms.column([before, after], terms.digits_to_tell(after, before))
         return f"{more} would take {name} from {old} to {new}{hope}."
     if entry["proven"]:
-        return f"{more} would buy nothing."
-    text = f"What {more[0].lower()}{more[1:]} would buy was not settled"
+        return f"{more} would gain nothing."
+    text = f"What {more[0].lower()}{more[1:]} would gain was not settled"
     if entry["shadow_price"] is not None:
-        text += f"; by its shadow price, about {number(entry['shadow_price'], 3)} less {name}"
+        text += f"; by its shadow price, about {number(entry['shadow_price'], 3)} less {context.name(figure)}"
     return f"{text}."
 
 

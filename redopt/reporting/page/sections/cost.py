@@ -16,8 +16,9 @@ def section(study: Study) -> Section | None:
         parts.append(costs_table(study.now.costs, study.context))
     if not parts:
         return None
-    front = study.front
-    chart = None if front is None or len(front.points) < 2 else total_cost_chart(front, study.context)
+    chart = None
+    if study.reach is not None and len(study.reach.front.points) > 1:
+        chart = total_cost_chart(study.reach.front, study.context)
     if chart is not None:
         remark = "Each point is a design of the front, which the next section shows."
         parts += [Picture(chart, chart), Paragraph(remark, Tone.QUIET)]

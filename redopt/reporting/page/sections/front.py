@@ -1,39 +1,53 @@
 """What each step of reliability costs: the front, in which a point can be chosen."""
 
+from itertools import groupby
+
+from redopt.model.goal import TOTAL_COST
 from redopt.reporting import phrases
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.page.explorer import explorer_html
+from redopt.reporting.page.reach import HOPELESS, Reach
 from redopt.reporting.page.section import Markup, Part, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.pieces import Heading, Table
-from redopt.reporting.wording import amount, chance, counted, signed
+from redopt.reporting.wording import amount, chance, counted, number, signed
 from redopt.tradeoffs.front import Front
 
 _MOST_NINES = 10
 
 
 def section(study: Study) -> Section | None:
-    terms, front = study.terms, study.front
-    if terms is None or front is None:
+    terms, reach = study.terms, study.reach
+    if terms is None or reach is None:
         return None
-    study.notes += [note for note in front.notes if "front" in note or "guaranteed" in note]
+    front = reach.front
     if len(front.points) < 2:
+        if not front.complete:
+            study.notes.append("The report leaves out the front, which takes longer; give `over` to wait for it.")
         return None
+    study.notes += [note for note in front.notes if _is_on_the_front(note, study)]
     parts: list[Part] = [Markup(explorer_html(front, study, terms))]
     if front.nines:
         parts += [Heading("Each further nine"), _nines(front, study, terms)]
-    return Section(f"What each step of {front.measure} costs", _lead(front, study), parts)
+    title = "What a lower PFD costs" if terms.is_pfd else f"What each step of {front.measure} costs"
+    return Section(title, _lead(reach, study), parts)
 
 
-def _lead(front: Front, study: Study) -> str:
+def _is_on_the_front(note: str, study: Study) -> bool:
+    if "total cost" in note and study.best is not None and study.best.minimize == TOTAL_COST:
+        return False  # the search has found the least of all designs
+    return "front" in note or "guaranteed" in note
+
+
+def _lead(reach: Reach, study: Study) -> str:
     """It says how far the front goes, and never that it is all there is."""
-    count = len(front.points)
-    text = (
-        f"The {count:,} designs that no other beats" if front.complete else f"A selection of {counted(count, 'design')}"
-    )
-    if not front.complete:
-        text += " from the front"
+    front = reach.front
+    text = f"A selection of {counted(len(front.points), 'design')} from the front"
+    if front.complete:
+        text = f"The {len(front.points):,} designs that no other beats"
     bounds = [f"{name} up to {study.context.amount(name, limit)}" for name, limit in front.limits.items()]
+    if reach.hopeless:
+        bounds.append(f"{front.measure} above {1 - HOPELESS:.2g}")
     if bounds:
         text += f", among those with {phrases.listed(bounds)}"
     judged = " Each is judged by its mean over the uncertain failure figures." if front.robust else ""
@@ -41,11 +55,17 @@ def _lead(front: Front, study: Study) -> str:
 
 
 def _nines(front: Front, study: Study, terms: Terms) -> Table:
-    rows = []
-    for each in front.nines:
-        q = 10.0 ** -each["nines"]
-        rows.append([chance(1 - q, q), terms.say(q), amount(each["amount"]), signed(each["added"])])
-    titles = [f"To reach {front.measure}", terms.label(), f"Least {study.context.title(front.over[0])}", "Step"]
-    if not front.complete:
-        titles[2] = study.context.title(front.over[0])
+    """A design that gains several nines at once has one row, for the last of them."""
+    rows: list[list[str]] = []
+    for _, group in groupby(front.nines, lambda nine: nine["point"]):
+        nines = list(group)
+        q = 10.0 ** -nines[-1]["nines"]
+        level = phrases.availability(1 - q, q) if terms.is_downtime else chance(1 - q, q)
+        if terms.is_pfd:
+            level = number(q)
+        step = signed(nines[0]["added"]) if rows else ""
+        rows.append([level, terms.say(q), amount(nines[0]["amount"]), step])
+    resource = study.context.title(front.over[0])
+    reached = "PFD" if terms.is_pfd else front.measure
+    titles = [f"To reach {reached}", terms.label(), f"Least {resource}" if front.complete else resource, "Step"]
     return Table("nines", titles, rows, most=_MOST_NINES)

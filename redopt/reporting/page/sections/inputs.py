@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from redopt.model.block import AVAILABILITY_KEYS, FAILURE_KEYS, REPAIR_KEYS, UNIT_KEYS, UnitKeys
-from redopt.model.keys import stated
+from redopt.model.economics import Economics
+from redopt.model.keys import keys_of, stated
 from redopt.model.laws import LAWS, Law
 from redopt.model.model import Model
 from redopt.model.structure import Diagram, FaultTree, Network
@@ -15,6 +16,7 @@ from redopt.reporting.advice.verdict import goal
 from redopt.reporting.page.section import Facts, Folded, Part, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.context import Context
+from redopt.reporting.views.money import money
 from redopt.reporting.views.pieces import Table
 from redopt.reporting.wording import amount, cell, counted, number
 
@@ -22,8 +24,10 @@ _LONGEST_TEXT = 1500
 _OPEN_UP_TO = 25
 _NAMES = {"mtbf": "MTBF", "mttf": "MTTF", "mttr": "MTTR", "test_interval": "proof test every"}
 _NOT_FIGURES = ("uses", "uses_running", "units")
-_BLOCK_KEYS = ("dormant_factor", "common_cause", "crews", "restart_time", "switch_time")
-_BLOCK_FLAGS = ("keep_installed", "mixing", "load_sharing", "stops_on_failure")
+_IN_PER_CENT = ("availability", "duty", "coverage", "start_failure")
+_BLOCK_KEYS = ("dormant_factor", "crews")
+_BLOCK_TIMES = ("restart_time", "switch_time")
+_BLOCK_FLAGS = ("load_sharing", "stops_on_failure")
 
 
 def section(study: Study) -> Section:
@@ -52,10 +56,20 @@ def _facts(study: Study) -> Iterator[tuple[str, str]]:
     else:
         yield "Structure", _cut(_structure(model))
     if model.economics:
-        yield (
-            "Economics",
-            ", ".join(f"{_words(key)} {cell(value, 12)}" for key, value in stated(model.economics).items()),
-        )
+        yield "Economics", _economics(model.economics, context)
+
+
+def _economics(economics: Economics, context: Context) -> str:
+    facts = []
+    if economics.downtime_cost is not None:
+        facts.append(f"an hour down costs {money(economics.downtime_cost, context, 12)}")
+    if economics.failure_cost is not None:
+        facts.append(f"a failed mission costs {money(economics.failure_cost, context, 12)}")
+    if economics.yearly:
+        facts.append(f"{economics.yearly} is paid each year")
+    if economics.years:
+        facts.append(f"{counted(economics.years, 'year')}, discounted at {_per_cent(economics.discount_rate)} a year")
+    return "; ".join(facts)
 
 
 def _structure(model: Model) -> str:
@@ -85,7 +99,7 @@ def _parts(study: Study) -> Table:
         for index, option in enumerate(spec.options):
             layers = [model.defaults, block, *([block.options[index]] if block.options else [])]
             unit = spec.diagram.text if spec.diagram else _figures(layers, context)
-            first = [name, _rules(spec)] if index == 0 else ["", ""]
+            first = [name, _rules(spec, context)] if index == 0 else ["", ""]
             own = ["" if option.name == name else option.name, unit]
             count = spec.installed.counts[index]
             rows.append([*first, *own, amount(count) if count else "", *(_use(option, each) for each in resources)])
@@ -110,26 +124,41 @@ def _figures(layers: list[UnitKeys], context: Context) -> str:
 
 def _figure(key: str, value: object, context: Context) -> str:
     if isinstance(value, Law):
-        return f"{key}: {_law(value)}"
+        return f"{key}: {_law(value, context)}"
     if isinstance(value, tuple):
         return f"{key} by count {', '.join(cell(each, 15) for each in value)}"
-    dimension, unit = UNIT_KEYS[key].kind.dimension, context.time_unit or "h"
-    text = cell(value, 15 if dimension is Dimension.CHANCE and key in ("reliability", "availability") else 6)
     if key == "fit":
-        return f"{text} FIT"
-    suffix = {Dimension.TIME: f" {unit}", Dimension.RATE: f" /{unit}"}.get(dimension, "") if dimension else ""
-    return f"{_words(key)} {text}{suffix}"
+        return f"{cell(value)} FIT"
+    return f"{_words(key)} {_with_unit(key, value, UNIT_KEYS[key].kind.dimension, context)}"
 
 
-def _law(law: Law) -> str:
+def _with_unit(key: str, value: object, dimension: Dimension | None, context: Context) -> str:
+    if not isinstance(value, (int, float)):
+        return cell(value)
+    if dimension is Dimension.TIME:
+        return phrases.time_as_given(value, context.time_unit)
+    if dimension is Dimension.RATE:
+        return phrases.rate_as_given(value, context.time_unit)
+    if key in _IN_PER_CENT:
+        return _per_cent(value)
+    return cell(value, 15 if key == "reliability" else 6)
+
+
+def _per_cent(share: float) -> str:
+    return f"{number(100 * share, 13)}%"
+
+
+def _law(law: Law, context: Context) -> str:
     name = next((name for name, kind in LAWS.items() if type(law) is kind), None)
     if name is None:
-        return f"a law with mean {number(law.expected())}"
+        return f"a law with mean {context.time(law.expected())}"
     figures: Mapping[str, object] = stated(law)
-    return f"{name}, " + ", ".join(f"{key} {cell(value)}" for key, value in figures.items() if value)
+    keys = keys_of(type(law))
+    texts = {key: _with_unit(key, value, keys[key].kind.dimension, context) for key, value in figures.items() if value}
+    return ", ".join([name, *(f"{key} {text}" for key, text in texts.items())])
 
 
-def _rules(spec: Spec) -> str:
+def _rules(spec: Spec, context: Context) -> str:
     rules = []
     if spec.majority:
         rules.append("a majority must work")
@@ -147,7 +176,14 @@ def _rules(spec: Spec) -> str:
         rules.append(f"{' or '.join(spec.modes)} spares")
     if spec.switch < 1:
         rules.append(f"switch {amount(spec.switch)}")
+    if spec.common_cause:
+        rules.append(f"common cause {_per_cent(spec.common_cause)}")
     rules += [f"{_words(key)} {number(getattr(spec, key))}" for key in _BLOCK_KEYS if getattr(spec, key)]
+    rules += [f"{_words(key)} {context.time(getattr(spec, key))}" for key in _BLOCK_TIMES if getattr(spec, key)]
+    if spec.mixing and len(spec.options) > 1:
+        rules.append("options may be mixed")
+    if spec.keep_installed and any(spec.installed.counts):
+        rules.append("kept")
     return ", ".join([*rules, *(_words(key) for key in _BLOCK_FLAGS if getattr(spec, key))])
 
 

@@ -21,22 +21,39 @@ def section(study: Study) -> Section | None:
     ranking = rank(study.shown_model, per=None if study.plan is None else traded_resource(study))
     study.notes += [note for note in ranking.notes if "Fussell" in note or "sub-diagram" in note]
     parts: list[Part] = [_steps_table(ranking, study)]
-    if full := sum(not block["may_grow"] for block in ranking.blocks):
-        parts.append(Paragraph(f"{counted(full, 'block')} may have no more units, and so no row here.", Tone.QUIET))
+    parts.append(Paragraph(_on_full_blocks(ranking, study), Tone.QUIET))
     if study.best is not None:
         parts += next_units(study.best, study.context)
     parts.append(Folded("The importance measures of each block", [importance_table(ranking)]))
     order = "best first"
     if ranking.per is not None:
         order = f"with the most gain for its {ranking.per} first"
-    return Section("Where one more unit would help most", f"For the system {study.which}, {order}.", parts)
+    stated = " The gains are at the stated failure figures." if study.best and study.best.robust else ""
+    return Section("Where one more unit would help most", f"For the system {study.which}, {order}.{stated}", parts)
+
+
+def _risk_name(ranking: Ranking, study: Study) -> str:
+    if ranking.measure != Measure.AVAILABILITY:
+        return "chance of failure"
+    return "PFD" if study.system.tested else "downtime"
+
+
+def _on_full_blocks(ranking: Ranking, study: Study) -> str:
+    """A cap on units may be what holds the system back, which its owner should know."""
+    full = [block for block in ranking.blocks if not block["may_grow"]]
+    if not full:
+        return ""
+    text = f"Not listed: {counted(len(full), 'block')} that may have no more units."
+    best = max(ranking.blocks, key=lambda block: _fall(block) or 0.0)
+    if not best["may_grow"] and _fall(best):
+        step = f"{step_text(best)} more would lower the {_risk_name(ranking, study)} by {percent(_fall(best))}"
+        text += f" If {best['name']} could grow, {step}."
+    return text
 
 
 def _steps_table(ranking: Ranking, study: Study) -> Table:
     blocks = [block for block in ranking.blocks if block["may_grow"] and (block["gain"] or 0) > 0]
-    risk = "unavailability" if ranking.measure == Measure.AVAILABILITY else "chance of failure"
-    if study.terms is not None and study.terms.measure == ranking.measure:
-        risk = study.terms.label().lower().removesuffix(" a year")
+    risk = _risk_name(ranking, study)
     titles = ["Block", "Add", f"Added {study.context.title(ranking.per or '')}", f"Fall in {risk}"]
     rows = [
         [

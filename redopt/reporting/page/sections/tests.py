@@ -26,7 +26,7 @@ def _row(spec: Spec, study: Study) -> list[str]:
     counts = study.design[spec.name].counts
     options = [option for option, count in zip(spec.options, counts, strict=True) if count]
     intervals = [phrases.period(option.test_interval or 0.0, study.context.time_unit) for option in options]
-    has_pfd = study.risk is not None and study.risk.terms.on_demand and study.risk.terms.measure == "availability"
+    has_pfd = study.risk is not None and study.risk.terms.is_pfd
     return [
         spec.name,
         f"{spec.needed(counts)}oo{sum(counts)}",
