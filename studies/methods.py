@@ -1,18 +1,17 @@
 """How close each method comes to the optimum: on the Fyffe problems, and on random ones with a budget or a target."""
 
 import math
-import sys
 from pathlib import Path
 from statistics import median
 
-from benchmarks.common import families
+from benchmarks.families import series_model
 from matplotlib.figure import Figure
 
 import redopt
 
 METHODS = ("lagrange", "gradient", "max_element", "dp", "branch_and_bound")
 HEURISTICS = METHODS[:3]
-BLOCKS, SEEDS = (2, 3, 5, 8, 12), range(int(sys.argv[1]) if len(sys.argv) > 1 else 10)
+BLOCKS, SEEDS = (2, 3, 5, 8, 12), range(10)
 
 
 def fyffe_problems():
@@ -22,7 +21,7 @@ def fyffe_problems():
 
 def budget_problems():
     """Four options a block, two resources, with and without mixing."""
-    mappings = [families().series_model(blocks, 2, seed=seed) for blocks in BLOCKS for seed in SEEDS]
+    mappings = [series_model(blocks, 2, seed=seed) for blocks in BLOCKS for seed in SEEDS]
     return [
         (redopt.load(mapping | {"defaults": {"mixing": mixing, "max_units": 6}}), {})
         for mapping in mappings
@@ -31,11 +30,11 @@ def budget_problems():
 
 
 def target_problems(budgets):
-    """The same models and limits, with a target of 1.5 and 10 times the best Q that the limits allow."""
+    """The same models and limits, with a target of 1.1, 1.5 and 10 times the best Q that the limits allow."""
     return [
         (model, {"max_failure": factor * redopt.optimize(model).unreliability})
         for model, _ in budgets
-        for factor in (1.5, 10)
+        for factor in (1.1, 1.5, 10)
     ]
 
 

@@ -336,10 +336,6 @@ BLOCK_KEYS = Block.KEYS
 DEFAULTS_KEYS = {name: each for name, each in BLOCK_KEYS.items() if name not in ("options", "diagram")}
 GROUP_KEYS = {name: each for name, each in DEFAULTS_KEYS.items() if name not in UNIT_KEYS}
 
-PART_CHECKS = {name: each.kind.check for name, each in PART_KEYS.items()}
-GROUP_CHECKS = {name: each.kind.check for name, each in GROUP_KEYS.items()}
-BLOCK_CHECKS = {name: each.kind.check for name, each in BLOCK_KEYS.items()}
-
 
 def as_block(value: object) -> Block:
     """A block as it is, or from the table that a file holds for it."""

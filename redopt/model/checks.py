@@ -53,12 +53,16 @@ def number(value: object) -> float:
 
 
 def not_negative(value: object) -> float:
+    if type(value) is float and 0 <= value < math.inf:
+        return value
     if (result := number(value)) < 0:
         raise ModelError(f"must be 0 or more, not {result:g}")
     return result
 
 
 def positive(value: object) -> float:
+    if type(value) is float and 0 < value < math.inf:
+        return value
     if (result := number(value)) <= 0:
         raise ModelError(f"must be above 0, not {result:g}")
     return result
@@ -103,6 +107,8 @@ def positive_rate(value: object) -> float:
 
 def whole(value: object, least: int, most: float = math.inf) -> int:
     """A whole number from `least` to `most`."""
+    if type(value) is int and least <= value <= most:
+        return value
     result = number(value)
     if not result.is_integer() or result < least:
         raise ModelError(f"must be a whole number, {least} or more, not {shown(value)}")

@@ -86,6 +86,11 @@ class Exponential(Parametric):
 
     rate: float = key(keys.RATE_OR_ZERO, "Failures in a unit of time", unset=MISSING)
 
+    def __post_init__(self) -> None:
+        # A large table makes two of these for each row, from figures that are checked already.
+        if type(self.rate) is not float or not 0 <= self.rate < math.inf:
+            super().__post_init__()
+
     def at(self, time: Numbers) -> Curve:
         return from_hazard(self.rate * time, self.rate)
 

@@ -5,7 +5,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import wraps
@@ -15,7 +15,7 @@ from redopt.model import caps, checks, keys
 from redopt.model.arguments import bare_time_warning, has_unit, plain_arguments
 from redopt.model.block import BLOCK_KEYS, DEFAULTS_KEYS, Block, UnitKeys, as_block, stated
 from redopt.model.economics import Economics
-from redopt.model.errors import ModelError, from_source, unknown
+from redopt.model.errors import ModelError, from_source
 from redopt.model.goal import TOTAL_COST, Goal
 from redopt.model.keys import AMOUNT, POSITIVE, TEXT, Figure, Keyed, Kind, declares_keys, key
 from redopt.model.markov import Markov
@@ -155,10 +155,12 @@ class Model(Keyed):
         for name in ("defaults", "goal", "markov"):
             if (keyed := getattr(self, name)) is not None:
                 self._settle(name, checks.at(name, lambda each: in_time_unit(each, unit), keyed))
-        blocks = {
-            name: checks.at(f"blocks.{name}", lambda each: in_time_unit(each, unit), block)
-            for name, block in self.blocks.items()
-        }
+        blocks = dict(self.blocks)
+        for name, block in blocks.items():
+            try:
+                blocks[name] = in_time_unit(block, unit)
+            except ModelError as error:
+                raise error.under(f"blocks.{name}") from None
         self._settle("blocks", checks.ReadOnly(blocks))
 
     def _check_chain_stands_alone(self) -> None:
@@ -199,12 +201,6 @@ def _resolve(model: Model, flags: Mapping[str, object], mission_time: float | No
 def _priced(system: System, model: Model) -> System:
     notes = (*system.notes, *notes_on_economics(model.economics))
     return replace(system, economics=model.economics, resource_units=model.resources, notes=notes)
-
-
-def check_resources(system: System, names: Iterable[str], place: str) -> None:
-    for name in names:
-        if name not in system.resources:
-            raise unknown("resource", name, system.resources, place)
 
 
 def command(function: Callable[P, T]) -> Callable[P, T]:

@@ -16,7 +16,7 @@ from redopt.model.units import FIT, Dimension, Timed
 Layer: TypeAlias = Mapping[str, Any]
 
 _NEVER_FAILS = Exponential(0.0)
-_PLAIN_KEYS = ("start_failure", "duty", "capacity", "test_interval", "coverage", "error_factor")
+_PLAIN_KEYS = {"start_failure", "duty", "capacity", "test_interval", "coverage", "error_factor"}
 # An availability that is stated beside both times may be rounded: this much of its unavailability is let pass.
 _AVAILABILITY_SLACK = 0.5
 
@@ -53,7 +53,7 @@ def option_of(name: str, layers: Sequence[Layer], clock: Clock, warnings: list[s
     keys: dict[str, Any] = {}
     for layer in reversed(layers):
         keys.update(layer)
-    plain = {key: keys[key] for key in _PLAIN_KEYS if key in keys}
+    plain = {key: keys[key] for key in keys.keys() & _PLAIN_KEYS}
     failure, repair = _first(layers, FAILURE_KEYS), _first(layers, REPAIR_KEYS)
     life = None if failure is None else _life(failure, clock)
     mending = None if repair is None else _law(repair)
@@ -112,8 +112,9 @@ def _life(found: _Found, clock: Clock) -> Law:
 
 def _law(found: _Found) -> Law:
     """A law that is given as such, by its rate, or by its mean."""
-    if isinstance(found.value, Law):
-        return found.value
+    if found.name in ("life", "repair"):
+        law: Law = found.value
+        return law
     return Exponential(found.value if found.name.endswith("_rate") else 1 / found.value)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from redopt.model.block import Block
+from redopt.model.block import GROUP_KEYS, Block
 from redopt.model.economics import Economics
 from redopt.model.enums import Standby
 from redopt.model.errors import some
@@ -11,12 +11,17 @@ from redopt.model.laws import Chance
 from redopt.model.rules import repair_keys, waits
 from redopt.model.system import Spec
 
+# Only a block with one of these can have a key that changes nothing.
+_MAY_BE_IDLE = {*GROUP_KEYS, "options", "capacity", "coverage", "duty"}
+
 
 def notes_on(blocks: Mapping[str, Block], defaults: Mapping[str, object], specs: Mapping[str, Spec]) -> tuple[str, ...]:
     """Names the keys that change nothing: a block's own, and defaults that no block can use."""
     own: dict[tuple[str, str], list[str]] = defaultdict(list)
     reasons: dict[str, list[str]] = defaultdict(list)
     for name, spec in specs.items():
+        if _MAY_BE_IDLE.isdisjoint(defaults) and _MAY_BE_IDLE.isdisjoint(vars(blocks[name])):
+            continue
         for key, reason in _idle_keys(spec):
             reasons[key].append(reason)
             if any(key in vars(unit) for unit in (blocks[name], *(blocks[name].options or ()))):
@@ -82,4 +87,4 @@ def warnings_on(specs: Mapping[str, Spec]) -> Iterator[str]:
 
 
 def _is_bare(life: object) -> bool:
-    return isinstance(life, Chance) and life.p > 0 and life.q > 0
+    return type(life) is Chance and life.p > 0 and life.q > 0

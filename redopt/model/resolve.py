@@ -124,7 +124,7 @@ class _Builder:
                 raise ModelError("keep_installed cannot be false inside a sub-diagram that is kept", f"blocks.{name}")
             own["keep_installed"] = True
         kept = bool(own.get("keep_installed", self.defaults.get("keep_installed")))
-        inner = tuple(self.build(each, kept, depth + 1) for each in _inner_names(self.blocks[name]))
+        inner = tuple([self.build(each, kept, depth + 1) for each in _inner_names(self.blocks[name])])
         try:
             spec = self._spec(name, own, inner)
             check_block(spec)
@@ -143,9 +143,10 @@ class _Builder:
         self._settle_need(group, own, options)
         counts = _installed(own, parts, keys.get("units"), _just_enough(group, options[0]))
         _settle_range(group, any(counts))
-        repairable = any(spec.repairable for spec in inner) or any(
-            option.repair or option.test_interval for option in options
-        )
+        if inner:
+            repairable = any(spec.repairable for spec in inner)
+        else:
+            repairable = any(option.repair or option.test_interval for option in options)
         return Spec(name, options, Choice(counts, modes[0]), modes, inner, repairable, own.get("diagram"), **group)
 
     def _options(self, name: str, own: Layer, parts: Sequence[Layer]) -> tuple[Option, ...]:
@@ -158,7 +159,7 @@ class _Builder:
 
     def _settle_need(self, group: dict[str, Any], own: Layer, options: Sequence[Option]) -> None:
         """Leave in `group` the one way in which the block says what must work: a count, a majority or a demand."""
-        if "demand" not in own:
+        if "demand" not in own and (self.load or "demand" in group):
             if "required" in own or all(option.capacity is None for option in options):
                 group.pop("demand", None)
             if self.load and "demand" not in group and any(option.capacity for option in options):

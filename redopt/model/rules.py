@@ -1,5 +1,6 @@
 """Which keys can go together."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from redopt.model import caps
@@ -18,9 +19,8 @@ def check_block(spec: Spec) -> None:
     _check_counts(spec)
     if Standby.WARM in spec.modes and spec.dormant_factor is None:
         raise ModelError("warm spares need dormant_factor: how fast they age while waiting, from 0 to 1")
-    if len({option.name for option in spec.options}) < len(spec.options):
-        names = [option.name for option in spec.options]
-        raise ModelError(f"two options are named {next(name for name in names if names.count(name) > 1)!r}")
+    if len(spec.options) > 1:
+        _check_names(spec)
     _check_down_chances(spec)
     if any(option.by_count for option in spec.options):
         _check_listed(spec)
@@ -28,10 +28,8 @@ def check_block(spec: Spec) -> None:
         _check_tests(spec)
     elif spec.repairable:
         _check_repair(spec)
-    if spec.inner and not spec.keep_installed and any(inner.keep_installed for inner in spec.inner):
-        raise ModelError("keep_installed is set inside this sub-diagram, so set it on this block too")
-    if any(member.follows_load for inner in spec.inner for member in inner.family()):
-        _check_load_inside(spec)
+    if spec.inner:
+        _check_inside(spec)
     if spec.load_sharing:
         _check_load_sharing(spec)
     if len(spec.options) > 1:
@@ -47,6 +45,12 @@ def repair_keys(spec: Spec) -> list[str]:
     """The keys set on a block that make one unit's repair depend on another's."""
     values = {"crews": spec.crews, "stops_on_failure": spec.stops_on_failure, "restart_time": spec.restart_time}
     return [key for key, value in values.items() if value]
+
+
+def _check_names(spec: Spec) -> None:
+    for name, count in Counter(option.name for option in spec.options).items():
+        if count > 1:
+            raise ModelError(f"two options are named {name!r}")
 
 
 def _check_counts(spec: Spec) -> None:
@@ -70,9 +74,9 @@ def _check_counts(spec: Spec) -> None:
 
 def _check_down_chances(spec: Spec) -> None:
     """Such a chance says nothing of when a unit fails, so its units can only stand side by side."""
-    if any(isinstance(option.repair, DownChance) for option in spec.options):
+    if any(type(option.repair) is DownChance for option in spec.options):
         raise ModelError("down_chance is no law of repair times", "repair")
-    if not any(isinstance(option.life, DownChance) for each in spec.family() for option in each.options):
+    if not any(type(option.life) is DownChance for each in spec.family() for option in each.options):
         return
     found = {_WAITING: waits(spec), "repair or tests": spec.repairable, "common_cause": spec.common_cause > 0}
     for other in (key for key, is_set in found.items() if is_set):
@@ -151,7 +155,11 @@ def _check_repair_laws(spec: Spec) -> None:
             raise ModelError("a part with reliability 0 cannot be repaired")
 
 
-def _check_load_inside(spec: Spec) -> None:
+def _check_inside(spec: Spec) -> None:
+    if not spec.keep_installed and any(inner.keep_installed for inner in spec.inner):
+        raise ModelError("keep_installed is set inside this sub-diagram, so set it on this block too")
+    if not any(member.follows_load for inner in spec.inner for member in inner.family()):
+        return
     inside = "a block inside the diagram that follows the load curve"
     if waits(spec):
         raise _no_model(_WAITING, inside, "Use hot copies, or give that block a demand of its own")

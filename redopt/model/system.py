@@ -62,8 +62,11 @@ class Option(NamedTuple):
 
     def listed_units(self) -> float:
         """The count up to which its lists go."""
-        amounts = (*self.uses.values(), *self.uses_running.values(), self.by_count)
-        return min((len(amount) for amount in amounts if isinstance(amount, tuple) and amount), default=math.inf)
+        most: float = len(self.by_count) or math.inf
+        for amount in (*self.uses.values(), *self.uses_running.values()):
+            if isinstance(amount, tuple):
+                most = min(most, len(amount))
+        return most
 
 
 def _total(amount: Amount, count: int) -> float:
