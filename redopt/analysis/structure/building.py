@@ -16,8 +16,8 @@ from redopt.runtime import progress
 
 # Each order gets this many steps at first, and twice as many in each round of the race.
 _FIRST_STEPS = 20_000
-# From here on, each round drops the order that has come least far.
-_OPEN_RACE_STEPS = 1_000_000
+# Past so many steps, only so many orders stay in the race: those that have come farthest.
+_PLACES = {50_000: 4, 100_000: 3, 1_000_000: 2, 2_000_000: 1}
 _LONGEST_ROUND = 4_000_000
 _STEPS_PER_NODE = 3
 # An operation takes several times the memory of a node.
@@ -42,8 +42,9 @@ def _winner(rivals: list[Builder]) -> Builder:
     while steps < most_steps:
         steps += min(steps, _LONGEST_ROUND)
         rivals.sort(key=lambda builder: -builder.operations_done)
-        if steps > _OPEN_RACE_STEPS and len(rivals) > 1:
-            rivals.pop()
+        for reached, places in _PLACES.items():
+            if steps > reached:
+                del rivals[places:]
         for builder in rivals:
             if builder.advance(steps):
                 return builder

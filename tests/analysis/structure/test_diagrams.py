@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given, settings
 
 import redopt
-from redopt.analysis.structure import bdd, circuit, circuit_kernel
+from redopt.analysis.structure import bdd, building, circuit, circuit_kernel
 from redopt.analysis.structure.compiled import Compiled, ModuleKind
+from redopt.analysis.structure.orders import orders
+from redopt.model import caps
 from redopt.model.laws import Curve
 from redopt.runtime.clock import Clock, Stopped
 from tests.support import close, random_structure, randoms
@@ -67,6 +69,24 @@ def test_a_diagram_that_is_built_in_short_turns_is_the_same(monkeypatch):
         circuit.circuit_of(each).chances([chances[node] for node in each.variables]) for each in (at_once, in_turns)
     ]
     assert found[0] == close(found[1])
+
+
+def test_each_order_of_the_race_gives_the_same_chances(monkeypatch):
+    structure = tangle(16, 25)
+    offered = list(orders(structure.logic, structure.root >> 1, ()))
+    found = []
+    for order in offered:
+        assert sorted(order) == list(range(1, 17))
+        monkeypatch.setattr(building, "orders", lambda *_, only=order: [only])
+        chances = [(1 - node / 20, node / 20) for node in order]
+        found.append(circuit.circuit_of(structure.diagram()).chances(chances)[1])
+    assert found == close([found[0]] * 5)
+
+
+def test_a_diagram_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(caps, "DIAGRAM_NODES", 1 << 15)
+    with pytest.raises(redopt.ModelError, match="outgrows the limit of 32,768 nodes"):
+        _ = tangle(90, 300).circuit
 
 
 def test_building_tells_its_progress_and_a_stop_ends_it():
