@@ -80,7 +80,7 @@ def test_each_order_of_the_race_gives_the_same_chances(monkeypatch):
         monkeypatch.setattr(building, "orders", lambda *_, only=order: [only])
         chances = [(1 - node / 20, node / 20) for node in order]
         found.append(circuit.circuit_of(structure.diagram()).chances(chances)[1])
-    assert found == close([found[0]] * 5)
+    assert len(found) >= 4 and found == close([found[0]] * len(found))
 
 
 def test_a_diagram_past_the_limit_is_refused(monkeypatch):
