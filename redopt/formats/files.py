@@ -45,13 +45,14 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise ModelError(f"is not {chosen} text; save it as UTF-8, or give encoding", f"line {line}") from None
     if "\0" in text:
-        raise ModelError("is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ModelError("is not a text file: it holds a NUL character", f"line {line}")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _detect(data: bytes, notes: list[str]) -> str:
     head = data[:4096]
-    if b"\0" in head:
+    if head.count(0) > head.count(b"\n"):  # UTF-16 has one in each line end and each digit; a stray one is damage
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")

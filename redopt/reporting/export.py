@@ -114,9 +114,10 @@ def export(
 
     from redopt.solvers.series.linear_program import LinearProgram
 
-    name, describe = _Names(), Steps(space).describe
-    blocks = space.block_of[rows].tolist()
-    meanings = [describe(block, row - space.starts[block]) for block, row in zip(blocks, rows.tolist(), strict=True)]
+    name, words = _Names(), Steps(space)
+    meanings = [
+        {"block": block, "design": design} for row in rows.tolist() for block, design in words.design([row]).items()
+    ]
     variables = {name(f"x {each['block']} {each['design'].replace(' × ', 'x')}"): each for each in meanings}
     program = LinearProgram(
         numbers.knapsack.cost.tolist(),
@@ -147,6 +148,8 @@ def export(
 
 def _tables_and_best(problem: Problem) -> tuple[DesignSpace, Indices | None]:
     """Tables that are deep enough for the best design, and its flat rows. It sets the scale of the file."""
+    if problem.in_money:
+        raise ModelError("the least total_cost is not a linear problem; use optimize, or give a target and minimize")
     search = DeepeningSearch(problem, choose(problem), problem.question.limits, Clock())
     if not search.space.additive:
         cause = "only the reliability or availability of blocks in series, at one demand, is a linear problem"
@@ -170,8 +173,9 @@ def _rows_worth_writing(space: DesignSpace, knapsack: Knapsack, known: Indices |
 
 def _notes(problem: Problem, numbers: Conditioned, lines: Sequence[str], risk_unit: float) -> list[str]:
     direct = numbers.knapsack.whole
+    figure = f"expected {problem.measure}" if problem.robust else problem.measure
     notes = [
-        f"The {'target' if direct else 'objective'} is -log({problem.measure}), in units of {risk_unit:.15g}.",
+        f"The {'target' if direct else 'objective'} is -log({figure}), in units of {risk_unit:.15g}.",
         "Designs that are dominated, or too unreliable for these limits and this target, are left out.",
         "Set the solver's gaps to 0, or it may stop at a design that is not the best.",
     ]

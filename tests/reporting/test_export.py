@@ -112,3 +112,17 @@ def test_a_name_that_solvers_cannot_take_is_given_in_a_legend(folder):
     exported = redopt.export(model, "p.lp", limits={"units": 4})
     assert {each["block"] for each in exported.variables.values()} == {"насос", "клапан"}
     assert (folder / "p.lp").read_text().count('{"block": "\\u04') == len(exported.variables)
+
+
+def test_the_least_total_cost_is_refused_as_not_linear(folder):
+    blocks = {"a": {"reliability": 0.9, "uses": {"cost": 1}}}
+    model = redopt.load({"blocks": blocks, "economics": {"failure_cost": 500}, "goal": {"minimize": "total_cost"}})
+    with pytest.raises(redopt.ModelError, match="total_cost is not a linear problem"):
+        redopt.export(model, "a.lp")
+    assert redopt.export(model, "a.lp", target=0.99, minimize="cost").variables
+
+
+def test_a_robust_goal_is_exported_on_expected_figures_and_says_so(folder):
+    blocks = {"a": {"reliability": 0.9, "error_factor": 3, "uses": {"cost": 1}}}
+    model = redopt.load({"blocks": blocks, "goal": {"robust": True}, "limits": {"cost": 3}})
+    assert "-log(expected reliability)" in redopt.export(model, "a.lp").notes[0]

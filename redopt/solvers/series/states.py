@@ -181,7 +181,9 @@ def _unbeaten(risk: Floats, amounts: Floats) -> Indices:
     """
     if len(amounts) == 1:
         order = np.lexsort((risk, amounts[0]))
-        return order[np.append(True, risk[order[1:]] < np.minimum.accumulate(risk[order])[:-1])]
+        least_before = np.minimum.accumulate(risk[order])[:-1]
+        unbeaten: Indices = order[np.append(True, risk[order[1:]] < least_before)]
+        return unbeaten
     # Sorting by a fingerprint brings like states together; they are then compared in full.
     fingerprint = np.pi ** -np.arange(len(amounts)) @ amounts
     order = np.argsort(fingerprint)
