@@ -180,3 +180,16 @@ def test_every_example_is_explained_with_the_figure_of_analyze(name):
     result, figures = redopt.explain(model, time=time), redopt.analyze(model, time=time)
     expected = figures.unavailability if result.measure == "availability" else figures.unreliability
     assert result.unreliability == (expected and close(expected, 1e-8)) and str(result)
+
+
+def test_each_blocks_own_figure_is_given():
+    blocks = {"a": {"reliability": 0.9, "units": 2}, "b": {"reliability": 0.8}}
+    found = redopt.explain(redopt.load({"blocks": blocks}))
+    assert [own["unreliability"] for own in found.blocks.values()] == close([0.01, 0.2])
+
+
+def test_states_that_the_user_has_numbered_keep_their_numbers_in_the_equations():
+    chain = {"initial": 2, "down": [0], "transitions": [[2, 1, 4], [1, 0, 3]]}
+    found = redopt.explain(redopt.load({"markov": chain}))
+    assert found.state_graph["equations"] == ["dP2/dt = -4 P2", "dP1/dt = -3 P1 + 4 P2", "dP0/dt = 3 P1"]
+    assert "from P2(0) = 1" in str(found)

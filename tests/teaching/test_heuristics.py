@@ -79,3 +79,9 @@ def test_a_greedy_method_finds_the_best_of_a_small_awkward_model(name, method):
         failure = best.unreliability or best.unavailability
         assert (found.unreliability or found.unavailability) == close(failure) and str(found)
     assert redopt.optimize(model, max_failure=1.2 * failure, method=method).resources["cost"] <= 16
+
+
+@pytest.mark.parametrize("method", HEURISTICS)
+def test_a_target_that_the_limits_barely_allow_is_reached(method):
+    for model, best in problems():
+        assert redopt.optimize(model, method=method, max_failure=min(1.05 * best, 0.99), minimize="r0").design

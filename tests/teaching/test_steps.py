@@ -280,6 +280,41 @@ def test_long_working_is_cut_with_a_count_and_the_file_has_all_of_it(folder, cap
     )
 
 
+def three_blocks():
+    figures = {"a": (0.8, 3), "b": (0.9, 2), "c": (0.75, 5)}
+    return redopt.load({"blocks": {name: {"reliability": p, "uses": {"cost": c}} for name, (p, c) in figures.items()}})
+
+
+def test_a_file_has_the_multiplier_and_which_move_was_taken():
+    lagrange, gradient = (
+        redopt.optimize(three_blocks(), limits={"cost": 24}, method=method, steps=True)
+        for method in ("lagrange", "gradient")
+    )
+    assert "y = 0.00928332" in tables_of(lagrange)["formulas"][-1]["formulas"]
+    taken = [move["Move"] for move in tables_of(gradient)["moves"] if move["Taken"]]
+    assert taken == ["a = 2", "b = 2", "c = 2", "a = 3"]
+
+
+def test_the_tree_for_a_target_is_short_on_a_screen_and_whole_in_a_file():
+    best = redopt.optimize(three_blocks(), target=0.97, method="branch_and_bound", steps=True)
+    nodes = [step for step in best.steps if step["step"] == "node"]
+    assert "and the next" in str(best) and len(tables_of(best)["tree"]) == len(nodes) < 40
+
+
+def test_a_long_list_of_designs_is_followed_by_the_best_few():
+    best = redopt.optimize(three_blocks(), target=0.97, method="exhaustive", steps=True)
+    first_row = str(best).split("The best few:")[1].splitlines()[4]
+    assert first_row.split()[1:5] == ["3", "3", "3", "30"]
+
+
+def test_the_matrix_has_a_line_for_each_part_and_a_column_for_each_count():
+    options = [{"name": name, "reliability": p, "uses": {"cost": c}} for name, p, c in (("x", 0.8, 3), ("y", 0.9, 4))]
+    model = redopt.load({"blocks": {"a": {"options": options, "max_units": 2}}, "limits": {"cost": 8}})
+    x, y = tables_of(redopt.optimize(model, method="max_element", steps=True))["matrix"][:2]
+    assert (x["Block"], x["to 2"]) == ("a x", close((0.96 / 0.8 - 1) / 3))
+    assert (y["Block"], y["to 1"], y["to 2"]) == ("a y", close(0.9 / 0.8 - 1), close((0.99 / 0.8 - 1) / 5))
+
+
 @pytest.mark.parametrize(
     ("method", "module", "cap", "said"),
     [

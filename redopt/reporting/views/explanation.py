@@ -37,7 +37,7 @@ def pieces(result: Explanation, context: Context) -> Iterator[Piece]:
     if result.exponentials:
         yield from _exponentials(result.exponentials, context)
     for name, table in (result.passage_times or {}).items():
-        yield Heading(f"Mean time from each state to each other{f', in {name}' if result.blocks else ''}")
+        yield Heading(f"{name if result.blocks else 'The chain'}: mean time from each state to each other")
         rows = [
             [state, *map(context.time, times)] for state, times in zip(table["states"], table["times"], strict=True)
         ]

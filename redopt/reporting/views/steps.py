@@ -110,8 +110,7 @@ def _closed_form(working: Working, multiplier: Step, blocks: Sequence[Step]) -> 
     else:
         condition = f"y = −ln {symbol}₀ / Σ a, so that Σ q^n is −ln of the target {symbol}₀"
     lines = [f"−ln {symbol} ≈ Σ q^n, for n units that each fail with q and cost c", "a = c / (−ln q)", condition]
-    yield Lines("formulas", [*lines, "n = ln(y a) / ln q"])
-    yield Paragraph(f"The multiplier y is {number(multiplier['multiplier'])}.")
+    yield Lines("formulas", [*lines, f"n = ln(y a) / ln q, with the multiplier y = {number(multiplier['multiplier'])}"])
     specs = {spec.name: spec for spec in working.specs}
     if held := [step["block"] for step in blocks if step["continuous"] in (1, specs[step["block"]].max_units)]:
         yield Paragraph(f"Held at the end of its range, and so left out of the sums for y: {', '.join(held)}.")
@@ -141,9 +140,10 @@ def _kettelle(working: Working) -> Iterator[Piece]:
     yield Paragraph(f"{rule}: none as cheap has as high a {working.symbol}.")
     for step in working.of("ceiling"):
         yield Paragraph(
-            f"With an equal share of the risk, each block's cheapest design gives {changes(step)}; "
-            f"{working.summary(step)}. Entries that cost more, or are already short of the target, are left out."
+            "Entries that are already short of the target are left out. So are those that cost more than this design, "
+            "in which each block is the cheapest that keeps to an equal share of the risk:"
         )
+        yield Lines("ceiling", [f"{changes(step)}; {working.summary(step)}"])
     entries = defaultdict(list)
     for step in working.of("entry"):
         entries[step["block"]].append(step)

@@ -107,9 +107,14 @@ def _matrix(working: Working, gains: Sequence[Step]) -> Table | None:
 
 def _listed(working: Working, gains: Sequence[Step]) -> Table:
     shown = gains if working.context.whole else gains[:MOST_ROWS]
+    titles = ["Step", "Move", f"Δ{working.symbol} / {working.symbol}", "Adds", "Gain"]
     rows = [
         [wording.amount(step["number"]), changes(step), number(step["gain"]), number(step["spent"]), _gain(step)]
         for step in shown
     ]
-    titles = ["Step", "Move", f"Δ{working.symbol} / {working.symbol}", "Adds", "Gain"]
+    if working.context.whole:
+        # A file gets each gain as a number, without its star or brackets.
+        titles += ["Fits", "Taken", "Weights"]
+        for row, step in zip(rows, shown, strict=True):
+            row += [wording.cell(step["fits"]), mark(step), _weights(step)]
     return Table("moves", titles, rows, 2, most=MOST_ROWS, left_out=len(gains) - len(shown))
