@@ -138,7 +138,8 @@ def _curve(
         missing[figure] = str(reason)
         curve = Curve(math.nan, math.nan, math.nan)
     p, q, density = (np.array(np.broadcast_to(each, times.shape), float) for each in curve)
-    return *settled(p, q), density
+    works, fails = settled(p, q)
+    return np.asarray(works), np.asarray(fails), density
 
 
 def _states(behaviour: ChainBehaviour, times: Floats, notes: list[str]) -> dict[str, Floats] | None:

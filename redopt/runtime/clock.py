@@ -28,7 +28,7 @@ class Clock:
     A clock made while another is running shares its `interrupt`, so one Ctrl-C ends every search of a report.
     """
 
-    def __init__(self, time_limit: float | None = None) -> None:
+    def __init__(self, time_limit: float | str | None = None) -> None:
         self.limit = math.inf if time_limit is None else checks.at("time_limit", checks.not_negative, time_limit)
         self.work = math.inf
         self.interrupt = progress.stop_signal() or threading.Event()

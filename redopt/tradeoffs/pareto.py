@@ -20,9 +20,11 @@ from redopt.model.system import find_resource
 from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers.choose import choose
 from redopt.solvers.posing import pose
-from redopt.solvers.problem import Problem, risk_of
+from redopt.solvers.problem import Problem, SearchQuestion, risk_of
 from redopt.solvers.search import DeepeningSearch
+from redopt.solvers.tables.dominance import SAME
 from redopt.solvers.tables.merge import Merger
+from redopt.solvers.tables.table import Table
 from redopt.tradeoffs.boxes import by_boxes
 from redopt.tradeoffs.designs import Designs
 from redopt.tradeoffs.front import Front, Point
@@ -31,6 +33,7 @@ from redopt.tradeoffs.rounding import mended_for_rounding
 
 _MOST_TRADED = 3
 _MERGE_WORK = 1.5e9
+_BOUND_WORK = 1e6
 _MERGED_PAIRS = 3e8
 _MERGED_PAIRS_OFF_SERIES = 1e6
 _MERGED_ROWS = 500_000
@@ -183,13 +186,28 @@ def _merged(search: DeepeningSearch, traded: int) -> Designs | None:
     merging.limit = search.clock.limit / 2
     try:
         with merging.running():
-            merger = Merger(problem.structure, space.tables, problem.question.limits, merging, traded)
+            merger = Merger(
+                problem.structure, _without_idle_spares(search, merging), problem.question.limits, merging, traded
+            )
             if not merger.merge(_MERGED_PAIRS if space.additive else _MERGED_PAIRS_OFF_SERIES, _MERGED_ROWS):
                 return None
             whole = merger.whole()
     except Stopped:
         return None
     return Designs(risk_of(whole.p, whole.q), whole.use, whole.genes, np.zeros(traded))
+
+
+def _without_idle_spares(search: DeepeningSearch, clock: Clock) -> list[Table]:
+    """The tables, with each q raised to where it begins to matter, so that the rows beyond are beaten.
+
+    No design has less risk than the best one within the limits. Together the blocks change that by less than a tie.
+    """
+    space, limits = search.space, search.problem.question.limits
+    if not space.additive or not np.isfinite(limits).any() or np.median(space.q) > SAME:
+        return space.tables
+    least_risk = search.solve(SearchQuestion(limits), clock.allowing(_BOUND_WORK)).bound or 0.0
+    idle = SAME * min(least_risk, 1.0) / len(space.tables)
+    return [table._replace(q=np.maximum(table.q, idle)) for table in space.tables]
 
 
 def _mark_robust_only(problem: Problem, points: list[Point], names: list[str], most: int, clock: Clock) -> list[str]:

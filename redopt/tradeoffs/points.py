@@ -70,7 +70,8 @@ def _figures(problem: Problem, chances: BlockChances, columns: Sequence[Column],
     notes += chances.notes()
     shape = columns[0].which.shape
     joined = (mean_over_levels(problem.system, each) for each in problem.structure.circuit.chances(blocks))
-    return Chances(*settled(*(np.broadcast_to(each, shape) for each in joined)))
+    works, fails = settled(*(np.broadcast_to(each, shape) for each in joined))
+    return Chances(np.asarray(works), np.asarray(fails))
 
 
 def _totals(problem: Problem, columns: Sequence[Column]) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypedDict
@@ -9,11 +10,10 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from redopt.analysis.uncertainty.draws import doubts_in, drawn_system
-from redopt.model.enums import Status
-from redopt.model.model import Model
-from redopt.model.system import BlockDesign
+from redopt.model.system import BlockDesign, design_to_dict
 from redopt.runtime.clock import Clock
-from redopt.solvers.optimize import solve
+from redopt.solvers.answer.finding import find
+from redopt.solvers.choose import choose
 from redopt.solvers.problem import Problem
 from redopt.tradeoffs.standing import loss_between, standing
 
@@ -30,6 +30,8 @@ class Regret(TypedDict):
         mean_loss: How much more of that it has than the best design, on average over the draws in which it is beaten.
         worst_loss: The most in any of those draws. Both are None if it is never beaten.
         median_ratio: Its value over the best design's, in the median of those draws.
+        rival: The design that beats it most often: the blocks in which that one differs.
+        rival_best: The share of all draws in which that one is the best.
     """
 
     draws: int
@@ -40,6 +42,8 @@ class Regret(TypedDict):
     mean_loss: float | None
     worst_loss: float | None
     median_ratio: float | None
+    rival: dict[str, BlockDesign] | None
+    rival_best: float
 
 
 class Trial(NamedTuple):
@@ -48,13 +52,13 @@ class Trial(NamedTuple):
     value: float | None
     loss: float
     proven: bool
+    rival: dict[str, BlockDesign] | None = None  # the blocks in which the best design differs
 
 
 @dataclass(frozen=True)
 class Rematch:
     """Called with a draw's number. It can be pickled, to run on another process."""
 
-    model: Model
     problem: Problem
     design: Mapping[str, BlockDesign]
     method: str
@@ -72,17 +76,23 @@ class Rematch:
             return Trial(None, 0.0, True)
         clock = Clock(None if self.deadline == math.inf else max(self.deadline - time.time(), 0.0))
         with clock.running():
-            best = solve(self.model, problem, self.method, self.solver, clock, brief=True)
-        loss = 0.0 if best.objective is None else loss_between(problem, own.value, best.objective)
-        return Trial(own.value, loss, best.status == Status.OPTIMAL)
+            found = find(problem, choose(problem, self.method, self.solver), clock, steps=False, brief=True)
+        blocks = None if found.design is None else design_to_dict(system, found.design)
+        best = None if blocks is None or blocks == self.design else standing(problem, blocks)
+        if blocks is None or best is None or best.value is None:
+            return Trial(own.value, 0.0, found.proven)
+        rival = {name: block for name, block in blocks.items() if block != self.design[name]}
+        return Trial(own.value, loss_between(problem, own.value, best.value), found.proven, rival)
 
 
 def regret_of(trials: Sequence[Trial], figure: str) -> Regret:
     missed = sum(trial.value is None for trial in trials)
     beaten = [(trial.value, trial.loss) for trial in trials if trial.value is not None and trial.loss]
     values, losses = np.array(beaten).reshape(-1, 2).T
-    with np.errstate(divide="ignore"):
-        ratios = values / (values - losses)
+    ratios = np.divide(values, values - losses, out=np.full(len(values), math.inf), where=values > losses)
+    rivals = [trial.rival for trial in trials if trial.loss]
+    wins = Counter(map(repr, rivals))
+    rival = max(rivals, key=lambda each: wins[repr(each)], default=None)
     return Regret(
         draws=len(trials),
         stays_best=(len(trials) - missed - len(beaten)) / len(trials),
@@ -92,4 +102,6 @@ def regret_of(trials: Sequence[Trial], figure: str) -> Regret:
         mean_loss=float(losses.mean()) if beaten else None,
         worst_loss=float(losses.max()) if beaten else None,
         median_ratio=float(np.median(ratios)) if beaten else None,
+        rival=rival,
+        rival_best=wins[repr(rival)] / len(trials),
     )

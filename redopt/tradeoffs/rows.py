@@ -114,7 +114,7 @@ class Sweep(Result):
     def _rows(self) -> list[dict[str, object]]:
         rows = []
         for row in self.rows:
-            first = row["first_design"] or {}
+            first: Mapping[str, object] = row["first_design"] or {}
             kept = {f"first design {key}": value for key, value in first.items() if key != "resources"}
             rows.append(row["values"] | flat_row({**row, "values": {}}) | kept)
         return rows

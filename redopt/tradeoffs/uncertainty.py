@@ -17,7 +17,7 @@ from redopt.analysis.structure.compiled import compiled
 from redopt.analysis.uncertainty.expectation import ExpectedChances, point_failure
 from redopt.analysis.uncertainty.sampling import Batch, Sampler, shares_of_spread
 from redopt.model import checks
-from redopt.model.enums import Measure
+from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError, some
 from redopt.model.goal import Goal, judged_by
 from redopt.model.measure import default_measure
@@ -27,6 +27,7 @@ from redopt.runtime import progress
 from redopt.runtime.clock import Clock, Stopped
 from redopt.runtime.parallel import ExecutorSource, Mapper, mapper
 from redopt.solvers.answer.optimum import Optimum
+from redopt.solvers.money.remarks import KEPT_IS_FREE
 from redopt.solvers.optimize import solve
 from redopt.solvers.posing import pose
 from redopt.solvers.problem import TIE
@@ -131,7 +132,7 @@ def uncertainty(
         subject = _best(model, asked, plan, clock) if _wants_best(design, asked) else _installed(model, asked)
         result = _study(model, subject, plan, each, clock)
     if design is None and subject.best is None and (model.limits or model.goal.has_target or model.goal.minimize):
-        return _noting(result, "This is the design as installed. For the best one, give the design best.")
+        return _noting(result, "This is the design as installed. To study the best one, set design to best.")
     return result
 
 
@@ -161,7 +162,7 @@ def _study(model: Model, subject: Subject, plan: Plan, each: Mapper, clock: Cloc
     if subject.best is None or result.design is None or not plan.searches:
         return result
     deadline = timer.time() + clock.left()
-    rematch = Rematch(model, subject.best._problem, result.design, plan.method, plan.solver, plan.seed, deadline)
+    rematch = Rematch(subject.best._problem, result.design, plan.method, plan.solver, plan.seed, deadline)
     wanted = min(plan.searches, plan.samples)
     figure = subject.best.minimize or judged_by(subject.measure)
     return _with_regret(result, _trials(rematch, wanted, each, clock), figure, wanted)
@@ -242,8 +243,12 @@ def _described(model: Model, subject: Subject, seed: int) -> Uncertainty:
         design = system.installed()
         blocks, resources = design_to_dict(system, design), resources_used(system, design)
         return replace(result, design=blocks, resources=resources, warnings=tuple(cautions(system, design)))
-    notes = best.notes if best.reason is None else (best.reason, *best.notes)
-    return replace(result, design=best.design, resources=best.resources, notes=notes, warnings=best.warnings)
+    result = replace(result, design=best.design, resources=best.resources, warnings=best.warnings)
+    if best.reason is not None:
+        return _noting(result, best.reason)
+    if system.economics is not None and any(spec.keep_installed for spec in system.top):
+        result = _noting(result, KEPT_IS_FREE)
+    return result if best.status == Status.OPTIMAL else _noting(result, best.notes[-1])  # why it is not proven
 
 
 def _with_expectation(result: Uncertainty, system: System, design: Design, time: float | None) -> Uncertainty:

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import NamedTuple, TypedDict, TypeVar
+from typing import NamedTuple, TypedDict, TypeVar, cast
 
 from redopt.model.block import BLOCK_KEYS, PART_KEYS, RIVALS, Block, Part
 from redopt.model.economics import Economics
 from redopt.model.errors import ModelError, unknown
-from redopt.model.keys import Keyed, from_table, stated, unknown_key
+from redopt.model.keys import Figure, Keyed, from_table, stated, unknown_key
 from redopt.model.laws import Parametric
 from redopt.model.markov import Markov
 from redopt.model.model import Model, at_mission_time, system_of
@@ -57,7 +57,7 @@ def _varied(model: Model, asked: Asked, key: str, value: object) -> Case:
     head, _, rest = key.partition(".")
     if key in _TIMES:
         asked["time"] = None
-        return Case(at_mission_time(model, Model.KEYS["mission_time"].check(value)), asked)
+        return Case(at_mission_time(model, cast(Figure, Model.KEYS["mission_time"].check(value))), asked)
     if (head == "markov") != (model.markov is not None):
         raise ModelError(
             "a Markov model varies mission_time, markov.initial, or a rate, as in markov.transitions.FROM.TO"

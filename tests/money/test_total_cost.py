@@ -172,7 +172,7 @@ def test_a_sweep_varies_the_price_and_says_what_the_first_design_loses():
 
 def test_the_terminal_shows_the_parts_the_saving_and_the_range():
     text = " ".join(str(cheapest(priced({"years": 2, "yearly": "upkeep", "failure_cost": 1000}))).split())
-    assert all(words in text for words in ("Capital", "Upkeep over 2 years", "saves 78", "from 133.3 to 1333"))
+    assert all(words in text for words in ("Capital", "Upkeep over 2 years", "a saving of 78", "from 133.3 to 1,333"))
 
 
 def test_a_huge_price_of_a_part_that_is_not_bought_does_not_blur_the_small_ones():

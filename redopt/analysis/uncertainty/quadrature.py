@@ -19,11 +19,12 @@ class Rule(NamedTuple):
     settled: float  # each halving of the step squares the error, so the error is about the square of this change
     first_step: float
     finest_step: float
+    first_range: tuple[float, float]  # the scores that are tried first; for one part, they serve most blocks
 
 
 _RULES = {
-    1: Rule(tail=1e-15, settled=1e-6, first_step=2**-2, finest_step=2**-10),
-    2: Rule(tail=1e-10, settled=1e-4, first_step=2**-1, finest_step=2**-4),
+    1: Rule(tail=1e-15, settled=1e-6, first_step=2**-2, finest_step=2**-10, first_range=(-8.5, 12.0)),
+    2: Rule(tail=1e-10, settled=1e-4, first_step=2**-1, finest_step=2**-4, first_range=(0.0, 0.0)),
 }
 MOST_INTEGRATED = max(_RULES)
 _FARTHEST_SCORE = 37.0  # beyond it, the normal density underflows
@@ -46,13 +47,18 @@ def integrated(chances: Integrand, parts: int) -> Mean:
     can follow the steep edge that a block of hundreds of units has.
     """
     rule = _RULES[parts]
-    p, q = chances(np.zeros((1, parts)))
+    step = rule.first_step
+    lowest, highest = rule.first_range
+    scores, is_new = _nodes(lowest, highest, step, parts)
+    values = np.stack(chances(scores), axis=1)
     # q rises with every score, and never passes 1. So the mean is at least 2^-parts of the figure at the median, and
     # scores beyond these hold less than the share `tail` of it. The same goes for p, on the other side.
-    lowest, highest = -_reach(p, rule.tail), _reach(q, rule.tail)
-    step = rule.first_step
-    scores, is_new = _nodes(lowest, highest, step, parts)
-    weights, values = _density(scores), np.stack(chances(scores), axis=1)
+    below, above = (_reach(side, rule.tail) for side in values[np.abs(scores).sum(1).argmin()])
+    if below > -lowest or above > highest:
+        lowest, highest = -below, above
+        scores, is_new = _nodes(lowest, highest, step, parts)
+        values = np.stack(chances(scores), axis=1)
+    weights = _density(scores)
     rough = _weighted_mean(weights[~is_new], values[~is_new])
     mean, total_weight = _weighted_mean(weights, values), weights.sum()
     while (np.abs(mean - rough) > rule.settled * mean + _SMALLEST).any():
@@ -79,7 +85,7 @@ def _nodes(lowest: float, highest: float, step: float, parts: int) -> tuple[Floa
     if parts > 1:
         grid = np.stack(np.meshgrid(*[line] * parts), axis=-1).reshape(-1, parts)
         grid = grid[np.square(grid * step).sum(1) <= max(-lowest, highest) ** 2]
-    return grid * step, np.asarray((grid % 2).any(1))
+    return np.asarray(grid * step, float), np.asarray((grid % 2).any(1))
 
 
 def _density(scores: Floats) -> Floats:

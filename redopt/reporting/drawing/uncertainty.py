@@ -6,7 +6,8 @@ from redopt.model.errors import ModelError
 from redopt.model.goal import judged_by
 from redopt.reporting.drawing.chart import Axis, Bars, Chart, Panels, Rule, Series
 from redopt.reporting.drawing.palette import BLUE, MUTED, ORANGE, RED
-from redopt.reporting.wording import LABELS, percent
+from redopt.reporting.views.uncertainty import share_text
+from redopt.reporting.wording import LABELS
 from redopt.tradeoffs.spread import QUANTILE_LEVELS, Uncertainty
 
 _MOST_PARTS = 10
@@ -30,5 +31,5 @@ def spread_panels(result: Uncertainty, part_names: Sequence[str]) -> Panels:
     shares = [each["share"] for each in result.shares[:_MOST_PARTS]]
     if not shares:
         return Panels([chart])
-    bars = Bars(part_names[:_MOST_PARTS], shares, [percent(share) for share in shares], "Share of the spread")
+    bars = Bars(part_names[:_MOST_PARTS], shares, [share_text(share) for share in shares], "Share of the spread")
     return Panels([chart, bars])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from redopt.model.goal import TOTAL_COST
 from redopt.reporting import wording
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Piece, Table
@@ -27,10 +28,12 @@ def pieces(result: Comparison, context: Context) -> Iterator[Piece]:
             *(wording.number(wording.number_in(row, key), 4) for key in (bad, "mttf")),
             *(wording.gain(wording.number_in(row["gains"], key)) for key in gains),
             *(wording.amount(row["resources"][name]) for name in resources),
+            wording.number(row["total_cost"]),
         ]
         for row in result.rows
     ]
-    yield Table("schemes", ["Scheme", *titles, "MTTF", *gains.values(), *map(context.title, resources)], rows)
+    titles += ["MTTF", *gains.values(), *map(context.title, [*resources, TOTAL_COST])]
+    yield Table("schemes", ["Scheme", *titles], rows)
 
 
 def drawing(result: Comparison, context: Context) -> "Drawing":

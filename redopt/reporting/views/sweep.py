@@ -1,14 +1,13 @@
 """The view of `sweep`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from redopt.analysis.result import design_text
 from redopt.model.enums import Measure
 from redopt.model.errors import ModelError
 from redopt.model.goal import TOTAL_COST, judged_by
-from redopt.model.system import BlockDesign
 from redopt.reporting import wording
+from redopt.reporting.views.changes import blocks_text, changes_text
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
 from redopt.tradeoffs.rows import Sweep, SweepRow
@@ -16,7 +15,8 @@ from redopt.tradeoffs.rows import Sweep, SweepRow
 if TYPE_CHECKING:
     from redopt.reporting.drawing.kinds import Drawing
 
-_MOST_CHANGES = 3
+_BLOCKS_OF_FIRST_DESIGN = 20
+_MOST_REASONS = 3
 _CHAIN_FIGURES = ("availability", "unavailability", "reliability", "unreliability", "mttf")
 
 
@@ -28,10 +28,25 @@ def pieces(result: Sweep, context: Context) -> Iterator[Piece]:
     if result.rows[0]["status"] is None:
         yield _chain_table(result)
         return
+    first = next((row for row in result.rows if row["design"] is not None), None)
+    if first is not None:
+        at = ", ".join(f"{key} = {value}" for key, value in zip(result.vary, _values(first), strict=True))
+        yield Paragraph(f"The first design, for {at}: {blocks_text(first['design'] or {}, _BLOCKS_OF_FIRST_DESIGN)}.")
     yield _design_table(result, context)
-    reasons = [first["reason"] for row in result.rows if (first := row["first_design"]) and first["reason"]]
-    if reasons:
-        yield Paragraph(f"Where the first design is not feasible: {'; '.join(list(dict.fromkeys(reasons))[:3])}.")
+    if first is not None:
+        yield Paragraph(_about_losses(result, first, context), Tone.QUIET)
+
+
+def _about_losses(result: Sweep, first: SweepRow, context: Context) -> str:
+    if result.minimize is not None:
+        loss = f"the extra {context.title(result.minimize)}"
+    elif result.measure == Measure.MTTF:
+        loss = "the shorter MTTF"
+    else:
+        loss = f"the rise in {result.judged_at(first).replace('_', ' ')}"
+    text = f"The last column is {loss}, if the first design is kept in place of that row's best."
+    reasons = dict.fromkeys(own["reason"] for row in result.rows if (own := row["first_design"]) and own["reason"])
+    return f"{text} Where it is not feasible, {'; or '.join(list(reasons)[:_MOST_REASONS])}." if reasons else text
 
 
 def drawing(result: Sweep, context: Context) -> "Drawing":
@@ -62,7 +77,7 @@ def _design_table(result: Sweep, context: Context) -> Table:
         figures = [wording.figure(row, key) for key in keys]
         figures += [wording.amount((row["resources"] or {}).get(name)) for name in spent]
         figures += [wording.number(row["total_cost"]), _first_design(result, row)]
-        rows.append([*_values(row), str(row["status"]), _changes(before, row["design"]), *figures])
+        rows.append([*_values(row), str(row["status"]), changes_text(before, row["design"]), *figures])
         before = row["design"] or before
     titles = [*(wording.LABELS[key] for key in keys), *map(context.title, [*spent, TOTAL_COST]), "First design loses"]
     return Table("points", [*result.vary, "Status", "Design changes", *titles], rows, len(result.vary) + 2)
@@ -74,14 +89,6 @@ def _spent(result: Sweep) -> list[str]:
         return [] if result.minimize == TOTAL_COST else [result.minimize]
     limits, keys = result.rows[0]["limits"], [key.casefold() for key in result.vary]
     return [name for name in limits if f"limits.{name}".casefold() in keys] or [next(iter(limits), "units")]
-
-
-def _changes(before: Mapping[str, BlockDesign] | None, design: Mapping[str, BlockDesign] | None) -> str:
-    if before is None or design is None:
-        return ""
-    changes = [f"{name}: {design_text(block, name)}" for name, block in design.items() if block != before.get(name)]
-    text = "; ".join(changes[:_MOST_CHANGES])
-    return f"{text} and {len(changes) - _MOST_CHANGES} more" if len(changes) > _MOST_CHANGES else text
 
 
 def _first_design(result: Sweep, row: SweepRow) -> str:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from redopt.analysis.result import design_text
 from redopt.model.enums import Status
-from redopt.model.goal import TOTAL_COST, judged_by
+from redopt.model.goal import judged_by
 from redopt.reporting import wording
+from redopt.reporting.views.changes import blocks_text
 from redopt.reporting.views.context import Context
-from redopt.reporting.views.money import costs_table, money
+from redopt.reporting.views.money import costs_table
 from redopt.reporting.views.pieces import Paragraph, Piece, Table, Tone
 from redopt.reporting.wording import number, percent
 from redopt.tradeoffs.regret import Regret
@@ -23,6 +24,7 @@ _SUBJECTS = {
     Status.OPTIMAL: "The best design, proven optimal",
     Status.FEASIBLE: "The best design found, not proven optimal",
 }
+_TINY_SHARE = 1e-9
 _LIKELY = 0.9  # a target that is met this often is shown as good
 
 
@@ -46,7 +48,7 @@ def pieces(result: Uncertainty, context: Context) -> Iterator[Piece]:
         first = result.shares[0]
         text = f"The figure most worth pinning down is that of {part_name(first)}"
         yield Paragraph(f"{text}: it causes {percent(first['share'])} of the spread.")
-    rows = [[part_name(each), number(each["error_factor"]), percent(each["share"])] for each in result.shares]
+    rows = [[part_name(each), number(each["error_factor"]), share_text(each["share"])] for each in result.shares]
     yield Table("shares", ["Part", "Error factor", "Share of the spread"], rows)
     if result.regret is not None:
         yield from map(Paragraph, _regret(result.regret, context))
@@ -57,11 +59,16 @@ def pieces(result: Uncertainty, context: Context) -> Iterator[Piece]:
 def drawing(result: Uncertainty, context: Context) -> "Drawing":
     from redopt.reporting.drawing.uncertainty import spread_panels
 
-    return spread_panels(result, [part_name(share) for share in result.shares])
+    return spread_panels(result, [part_name(each) for each in result.shares])
 
 
 def part_name(share: Share) -> str:
     return share["block"] if share["option"] == share["block"] else f"{share['block']} ({share['option']})"
+
+
+def share_text(share: float) -> str:
+    """A share that the draws cannot tell from 0 is small, not none."""
+    return wording.numeral(percent(max(share, _TINY_SHARE)), share)
 
 
 def _figures(result: Uncertainty) -> Table:
@@ -87,13 +94,11 @@ def _regret(regret: Regret, context: Context) -> Iterator[str]:
     if regret["misses_target"]:
         text += f", and misses the target in {percent(regret['misses_target'])}"
     yield f"{text}."
-    if regret["beaten"]:
-        mean, worst = (
-            money(loss, context, 3) if figure == TOTAL_COST else context.amount(figure, loss, 3)
-            for loss in (regret["mean_loss"], regret["worst_loss"])
-        )
-        yield (
-            f"In the {percent(regret['beaten'])} where another design is better, it has {mean} more "
-            f"{figure.replace('_', ' ')} on average, and {worst} more at worst: typically "
-            f"{number(regret['median_ratio'], 3)} times the best."
-        )
+    if regret["rival"] is None:
+        return
+    mean, worst = (context.amount(figure, loss, 3) for loss in (regret["mean_loss"], regret["worst_loss"]))
+    text = f"In the {percent(regret['beaten'])} where another design is better, its {context.name(figure)} is higher"
+    ratio = regret["median_ratio"]
+    typically = f", or typically {number(ratio, 3)} times the best" if ratio and ratio < math.inf else ""
+    yield f"{text} by {mean} on average{typically}; and by {worst} at worst."
+    yield f"Its closest rival, the best in {percent(regret['rival_best'])}, differs in {blocks_text(regret['rival'])}."

@@ -89,8 +89,10 @@ def _cheapest(search: DeepeningSearch, brief: bool) -> Cheapest:
     low, high = _ends(totals, best, price)
     # Where money is capped, the search knows nothing of dearer designs, which might win at a high price.
     is_within_cap = not best.risk or best.total(high.price) <= problem.question.limits[0]
-    for_one = ticks * replace(economics, **{price_key(economics): 1.0}).loss
-    stated = economics.failure_cost if economics.downtime_cost is None else economics.downtime_cost
+    if economics.downtime_cost is None:
+        stated, for_one = economics.failure_cost, ticks * replace(economics, failure_cost=1.0).loss
+    else:
+        stated, for_one = economics.downtime_cost, ticks * replace(economics, downtime_cost=1.0).loss
     price_range = PriceRange(
         key=price_key(economics),
         price=stated or 0.0,

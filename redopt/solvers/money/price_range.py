@@ -14,7 +14,7 @@ from redopt.solvers.money.total_cost import Candidate, TotalCostSearch
 # A design must lower the risk by this share to count as more reliable. One that gains less is never worth a real price.
 _LEAST_GAIN = 1e-9
 # A first rival is sought at a price so many times as high, or as low.
-_FIRST_STRIDE = 3.0
+_STRIDES = (1.2, 3.0)
 
 
 class End(NamedTuple):
@@ -29,8 +29,9 @@ def lowest_price(totals: TotalCostSearch, best: Candidate, price: float) -> End:
         cheaper = (each for each in totals.candidates if each.money < best.money and each.failure > best.failure)
         return min(price, max((_crossing(best, each) for each in cheaper), default=0.0))
 
-    if not nearest():
-        totals.minimize(price / _FIRST_STRIDE, persist=False)
+    for stride in _STRIDES:
+        if not nearest():
+            totals.probe(price / stride)
     return _settled(totals, best, nearest)
 
 
@@ -44,14 +45,13 @@ def highest_price(totals: TotalCostSearch, best: Candidate, price: float) -> End
     if not best.risk:
         return End(math.inf, True)
     try:
-        if nearest() == math.inf:
-            totals.minimize(price * _FIRST_STRIDE, persist=False)
-        if nearest() == math.inf:
-            question = totals.question._replace(max_risk=better_risk)
-            outcome = totals.search.solve(question, totals.clock.allowing(totals.work))
-            totals.offer(outcome.rows)
+        for stride in _STRIDES:
             if nearest() == math.inf:
-                return End(math.inf, outcome.proven and outcome.rows is None)
+                totals.probe(price * stride)
+        if nearest() == math.inf:
+            proven = totals.seek_less_risk(best, better_risk)
+            if nearest() == math.inf:
+                return End(math.inf, proven)
         return _settled(totals, best, nearest)
     except ModelError:
         # The more reliable designs are too many, or too large, to be listed.
@@ -61,7 +61,7 @@ def highest_price(totals: TotalCostSearch, best: Candidate, price: float) -> End
 def _settled(totals: TotalCostSearch, best: Candidate, nearest: Callable[[], float]) -> End:
     while True:
         price = nearest()
-        proven = totals.minimize(price, persist=False)
+        proven = totals.settle(price)
         if nearest() == price or best.is_matched_by(totals.bound(price), price):
             return End(price, proven)
 

@@ -12,6 +12,8 @@ from redopt.model.system import Design, design_to_dict, resources_used
 from redopt.solvers.money.records import PointDesign
 from redopt.solvers.problem import Problem, risk_of
 
+KEPT_IS_FREE = "Costs leave out the capital and upkeep of the units that are kept: every design has them."
+
 
 class Money(NamedTuple):
     """The fields of an `Optimum` that `economics` fills. Under `robust`, each loss is the expected one."""
@@ -39,7 +41,7 @@ def money_of(problem: Problem, design: Design, figures: Mapping[str, object], no
     except Unsolved:
         return Money(costs, sum_of(costs))
     if any(spec.keep_installed for spec in system.top):
-        notes.append("Costs leave out the capital and upkeep of the units that are kept: every design has them.")
+        notes.append(KEPT_IS_FREE)
     if not all(spec.keep_installed for spec in system.top):
         notes.append("The installed design is priced as if bought new; for units already paid for, set keep_installed.")
     return Money(costs, sum_of(costs), installed, installed - sum_of(costs))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from redopt.model.arrays import Indices
+from redopt.model.arrays import Floats, Indices
 from redopt.model.system import Design
 from redopt.runtime import progress
 from redopt.runtime.clock import Clock
@@ -25,6 +25,7 @@ from redopt.solvers.tables.space import DesignSpace
 
 _SAME_TOTAL = 1e-11  # totals that differ by less than this share are equal
 _MOST_SLOPES = 60
+_NEAR_WEIGHT = 0.05
 # Off a series, a budget far from the best needs no proof of its own optimum. So questions start with a small allowance
 # of work, which grows whenever it is not enough.
 _FIRST_WORK = 3e7
@@ -63,6 +64,7 @@ class TotalCostSearch:
         assert self.question.minimize is not None
         self._money = self.question.minimize
         self.candidates: list[Candidate] = []
+        self._prices: dict[float, Floats] = {}
         self.floor = Floor(0.0, self.question.max_risk)
         self.work = math.inf if search.space.additive else _FIRST_WORK
         self._slopes_left = _MOST_SLOPES if search.space.additive and search.method.name == "dp" else 0
@@ -93,27 +95,59 @@ class TotalCostSearch:
         """No design has a lower total."""
         return math.inf if self.floor.least_money == math.inf else self.floor.lowest(price).total
 
-    def minimize(self, price: float, gap: float = 0.0, persist: bool = True) -> bool:
-        """Search until the best design is proven, or within `gap`, and say whether it is proven.
-
-        Unless it is to `persist`, it gives up at the first question that today's allowance of work does not settle.
-        """
+    def minimize(self, price: float, gap: float = 0.0) -> bool:
+        """Search until the best design is proven, or within `gap`, and say whether it is proven."""
         if not self.candidates:
             return self.floor.least_money == math.inf
         halve = True
-        while True:
-            corner, total = self.floor.lowest(price), self._best_total(price)
-            if min(self.candidates, key=lambda each: each.total(price)).is_matched_by(corner.total, price):
-                return True
+        while (corner := self._open_corner(price)) is not None:
+            total = self._best_total(price)
             if corner.total >= total - gap * abs(total) or self.clock.is_out():
                 return False
-            progress.say(f"Weighing cost against failure: {len(self.candidates):,} designs")
             if self._raise_by_slope(price * math.exp(-corner.risk)):
                 continue
             settled = self._raise_by_step(self._budget(corner, price, halve))
             halve = self._best_total(price) < total
-            if not settled and not halve and not (persist and self._work_harder()):
+            if not settled and not halve and not self._work_harder():
                 return False
+        return True
+
+    def settle(self, price: float) -> bool:
+        """Say whether the best design so far is proven at this price.
+
+        It stops at the first better design, and at the first question that today's allowance of work does not settle.
+        """
+        best = self.best(price)
+        assert best is not None
+        while (corner := self._open_corner(price)) is not None:
+            if not best.is_matched_by(self._best_total(price), price) or self.clock.is_out():
+                return False
+            if self._raise_by_slope(price * math.exp(-corner.risk)):
+                continue
+            if not self._raise_by_step(self._budget(corner, price, halve=False)):
+                return False
+        return True
+
+    def probe(self, price: float) -> None:
+        """Ask one question that is likely to find a good design for this price."""
+        best = self.best(price)
+        if best is not None and not self._raise_by_slope(price * math.exp(-best.risk)):
+            self.settle(price)
+
+    def seek_less_risk(self, best: Candidate, max_risk: float) -> bool:
+        """Look for any design with no more than this risk, and say whether there is surely none."""
+        # To prove that no cost reaches a target is far slower than to find the least risk within the limits. But with
+        # no limit that may take endless units, so it is asked only once twice the money has bought nothing.
+        is_limited = bool(np.isfinite(self.question.limits).any())
+        for budget in (self._doubled(best.money), math.inf) if is_limited else ():
+            settled = self._raise_by_step(budget)
+            if not settled or any(each.risk <= max_risk for each in self.candidates):
+                return False
+        if is_limited:
+            return True
+        outcome = self.search.solve(self.question._replace(max_risk=max_risk), self.clock.allowing(self.work))
+        self.offer(outcome.rows)
+        return outcome.proven and outcome.rows is None
 
     def offer(self, rows: Indices | None) -> Candidate | None:
         """Keep a design, if it meets the target."""
@@ -126,6 +160,16 @@ class TotalCostSearch:
         if found not in self.candidates:
             self.candidates.append(found)
         return found
+
+    def _open_corner(self, price: float) -> Corner | None:
+        """The lowest corner of the floor; None if it proves the best design."""
+        corner, best = self.floor.lowest(price), self.best(price)
+        progress.say(f"Weighing cost against failure: {len(self.candidates):,} designs")
+        return None if best is not None and best.is_matched_by(corner.total, price) else corner
+
+    def _doubled(self, money: float) -> float:
+        use = self.search.space.use[self._money]
+        return money + abs(money) + float(use.min(initial=math.inf, where=use > 0))
 
     def _best_total(self, price: float) -> float:
         return min((each.total(price) for each in self.candidates), default=math.inf)
@@ -143,8 +187,10 @@ class TotalCostSearch:
         self._slopes_left -= 1
 
         def weighted(space: DesignSpace, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
-            knapsack = replace(knapsack_of(space, question), cost=space.use[self._money] + weight * space.row_risk)
-            outcome = dp.solve(knapsack, clock, steps)
+            cost = space.use[self._money] + weight * space.row_risk
+            outcome = dp.solve(replace(knapsack_of(space, question), cost=cost, hint=self._hint(weight)), clock, steps)
+            if outcome.prices is not None:
+                self._prices[weight] = outcome.prices
             rows = None if outcome.rows is None else outcome.rows - space.starts
             return SearchOutcome(rows, outcome.bound or 0.0, outcome.proven)
 
@@ -157,6 +203,11 @@ class TotalCostSearch:
         if not outcome.proven:
             self._slopes_left = 0
         return True
+
+    def _hint(self, weight: float) -> Floats | None:
+        """The multipliers of the limits at the last weight that was near, which spare the search for them."""
+        near = [known for known in self._prices if math.isclose(known, weight, rel_tol=_NEAR_WEIGHT)]
+        return self._prices[near[-1]] * (weight / near[-1]) if near else None
 
     def _raise_by_step(self, budget: float) -> bool:
         """Find the least risk within a budget, and say whether it is proven."""
@@ -174,9 +225,8 @@ class TotalCostSearch:
         The top of the range that is still open rules out the most. But while better designs keep turning up, its middle
         gets to the best one sooner. Budgets at most double, so that tables are never listed far beyond the best design.
         """
-        total, use = self._best_total(price), self.search.space.use[self._money]
+        total, doubled = self._best_total(price), self._doubled(corner.money)
         dearer = min((each.money for each in self.candidates if each.money > corner.money), default=math.inf)
-        doubled = corner.money + abs(corner.money) + float(use.min(initial=math.inf, where=use > 0))
         top = max(corner.money, float(np.floor(min(np.nextafter(dearer, 0), total, doubled))))
         amounts = np.ceil(np.linspace(corner.money, top, _TOP_SAMPLES))
         is_closed = self.floor.total_at(amounts, price) >= total
