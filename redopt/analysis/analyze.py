@@ -232,8 +232,10 @@ def _block_figures(
     choice = design[spec.name]
     required = spec.needed(choice.counts)
     reliability, unreliability = pair(at_time)
+    built = choice_to_dict(spec, choice)
     figures = BlockFigures(
-        **choice_to_dict(spec, choice),
+        units=built["units"],
+        standby=built["standby"],
         required=required,
         multiplicity=f"{max(sum(choice.counts) - required, 0)}:{required}",
         reliability=reliability,

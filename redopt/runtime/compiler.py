@@ -14,7 +14,7 @@ from redopt.runtime import progress
 Function = Callable[..., object]
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]  # Numba is not type-checked
     has_compiled = False
 
     def on_start(self, started: object) -> None:

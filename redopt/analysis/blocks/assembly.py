@@ -103,7 +103,8 @@ class Assembly(Piece):
             middle = (low + high) // 2
             fails = self.has_failed(lives <= moments[middle, runs])
             low, high = np.where(fails, low, np.minimum(middle + 1, high)), np.where(fails, middle, high)
-        return moments[high, runs]
+        life: Floats = moments[high, runs]
+        return life
 
     def has_failed(self, failed: Flags) -> Flags:
         """For each run, from its blocks' states by block and run: a walk down the decision diagram."""
@@ -138,9 +139,8 @@ class WholeCopy(Piece):
 
     def age_at(self, hazards: Floats) -> Floats:
         """Read from a table of its life over the range of these hazards."""
-        levels = np.geomspace(
-            *np.clip([hazards.min(), hazards.max() * 1.01], _SMALLEST, _LARGEST_HAZARD), _TABLE_POINTS
-        )
+        least, most = np.clip([hazards.min(), hazards.max() * 1.01], _SMALLEST, _LARGEST_HAZARD)
+        levels = np.geomspace(least, most, _TABLE_POINTS)
         logs = np.log(np.clip(time_at_hazard(self.life(), levels), _SMALLEST, _LARGEST))
         ages = np.exp(np.interp(np.log(np.maximum(hazards, _SMALLEST)), np.log(levels), logs))
         ages[hazards <= self.hazard_at(0.0)] = 0

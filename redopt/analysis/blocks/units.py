@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -244,7 +244,7 @@ def scaled(option: Option, factor: float) -> Option:
         return option
     if option.constant:
         return option._replace(start_failure=float(_scaled_chance(option.start_failure, factor)))
-    by_count = tuple(law.faster(factor) for law in option.by_count)
+    by_count = tuple(cast(Chance, law.faster(factor)) for law in option.by_count)
     return option._replace(life=scaled_law(option.life, factor), by_count=by_count)
 
 

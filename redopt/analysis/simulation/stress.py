@@ -17,6 +17,8 @@ from redopt.analysis.simulation.draws import Ageing, Draws
 from redopt.model.arrays import Flags, Floats, Indices, Numbers
 
 _LARGEST_HAZARD = 700.0
+# Past this, the chance of an event rounds to 1.
+_SURE_HAZARD = 36
 _KNOTS = 600
 # Lives longer than this many missions all count the same.
 _LONGEST = 1e3
@@ -58,7 +60,9 @@ class _Likelier(Bias):
 
     def drawn(self, plain: Floats, runs: Indices) -> Floats:
         hazard, raised, odds = (each[runs] if np.ndim(each) else each for each in map(np.asarray, self._figures()))
-        return np.where(plain < raised, -np.log1p(odds * np.expm1(-np.minimum(plain, 36))), hazard + (plain - raised))
+        within_mission = -np.log1p(odds * np.expm1(-np.minimum(plain, _SURE_HAZARD)))
+        drawn: Floats = np.where(plain < raised, within_mission, hazard + (plain - raised))
+        return drawn
 
     def _figures(self) -> tuple[Numbers, Numbers, Numbers]:
         return self.hazard, self.raised, self.odds

@@ -44,7 +44,7 @@ class WithoutRepair(Experiment[Lives]):
         if not self.system.load:
             return Draws(random, runs)
         demands, weights = np.array(self.system.load).T
-        return Draws(random, runs, random.choice(demands, runs, p=weights))
+        return Draws(random, runs, demands[random.choice(len(demands), runs, p=weights)])
 
     def batch(self, job: Job) -> Lives:
         draws, lives, failures = self._draws(self.random(1, job.number), job.runs), Moments(), Moments()

@@ -55,7 +55,7 @@ class Capacity(Hot):
         return super().chain(most_states)
 
     def with_counts(self, counts: Indices, time: Numbers | None) -> Curve | None:
-        if np.ndim(time) or (self.repaired and time is not None):
+        if time is not None and (np.ndim(time) or self.repaired):
             return None
         units = [figure_of(unit, time) for unit in self.units]
         return Curve(*supply.by_design(units, counts, self.sizes, self.enough), math.nan)

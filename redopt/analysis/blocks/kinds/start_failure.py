@@ -105,7 +105,8 @@ class StartFailure(Piece):
         required = self.whole.required
         with_spares = np.arange(required + 1, most + 1)
         curves = self._with([most]).with_counts(with_spares[:, None], time)
-        figures = np.empty((3, most + 1, *np.shape(time)))
+        time_shape = () if time is None else np.shape(time)
+        figures = np.empty((3, most + 1, *time_shape))
         for figure, down in zip(figures, ALWAYS_DOWN, strict=True):
             figure[:required] = down
         for count in range(required, most + 1 if curves is None else required + 1):

@@ -1,8 +1,8 @@
 """The sums of like lives of any law, by numerical convolution. Each sum has a grid of its own, however narrow."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,91 +10,98 @@ from redopt.analysis.blocks.lives import stacked
 from redopt.analysis.blocks.spares.grid import (
     Grid,
     Landmarks,
-    Reader,
     Tabulated,
-    crowded_nodes,
     finite_at,
     landmarks_of,
+    without_location,
 )
 from redopt.analysis.blocks.spares.positions import Sums
 from redopt.model.arrays import Floats, Numbers
-from redopt.model.laws import Curve, Law, Life, Weibull
+from redopt.model.laws import Curve, Law, Life
 from redopt.runtime.clock import check_running
 
-# Ever finer: points in time, and nodes in each half of an integral.
-TIERS = ((100, 64), (160, 96), (256, 160), (512, 320), (1024, 640))
+# Ever finer: points in time, and the step between the nodes of an integral.
+TIERS = ((100, 0.2), (150, 0.14), (256, 0.09), (512, 0.045), (1024, 0.02))
 _LAST_HAZARD = 700.0
-# How far the nodes crowd at an end, where a density may be infinite, and at the peak.
-_AT_END, _AT_PEAK = 5.7, 4.0
+# The nodes go to within exp(-this) of both ends, where a density may be infinite.
+_REACH = 150.0
+# The 10th and 90th percentiles of a normal law are this many standard deviations apart.
+_DEVIATIONS = 2.56
+_NOTHING = 1e-300
 _landmarks_of = lru_cache(maxsize=16)(landmarks_of)
 
 
+class _Sum(NamedTuple):
+    life: Life
+    grid: Grid
+    marks: Landmarks
+
+
 class ConvolvedSums(Sums):
+    """A sum is that of its two halves, so 1,000 lives take about twenty convolutions."""
+
     def __init__(self, life: Life, tier: int) -> None:
-        # A failure-free time would put a kink inside every integral, and only shifts each sum.
-        self._shift = life.location if isinstance(life, Weibull) else 0.0
-        life = replace(life, location=0.0) if isinstance(life, Weibull) else life
-        self._points, nodes = TIERS[tier]
-        self._nodes = crowded_nodes(_AT_END, _AT_PEAK, nodes)
-        self._marks = _landmarks_of(life, _LAST_HAZARD)
-        first = Grid(self._marks, 2 * self._points)
+        life, self._location = without_location(life)
+        self._points, self._step = TIERS[tier]
+        marks = _landmarks_of(life, _LAST_HAZARD)
+        grid = Grid(marks, 2 * self._points)
         # A copy of a sub-diagram is slow to work out, so it too is read from a table.
-        self._one = life if isinstance(life, Law) else Tabulated(first, finite_at(life, first.times))
-        self._grids = [first]
-        self._sums: list[Life] = [self._one]
-        self._next = self._marks
+        one = life if isinstance(life, Law) else Tabulated(grid, finite_at(life, grid.times))
+        self._sums = {1: _Sum(one, grid, marks)}
 
     def at(self, counts: range, time: Numbers) -> Curve:
-        self._extend(counts.stop - 1)
         curves = []
         for count in counts:
-            since = time - count * self._shift
-            curve = self._sums[count - 1].at(np.maximum(since, 0.0))
+            since = time - count * self._location
+            curve = self._sum(count).life.at(np.maximum(since, 0.0))
             curves.append(curve._replace(f=np.where(since < 0, 0.0, curve.f)))
         return stacked(curves)
 
     def times_around(self, count: int) -> Floats:
         """Times that span the sum of so many lives."""
-        self._extend(count)
-        return self._grids[count - 1].times + count * self._shift
+        return self._sum(count).grid.times + count * self._location
 
-    def _extend(self, count: int) -> None:
-        while len(self._sums) < count:
+    def _sum(self, count: int) -> _Sum:
+        if count not in self._sums:
             check_running()
-            self._add_one()
+            half = count // 2
+            self._sums[count] = self._added(self._sum(half), self._sum(count - half), half / count)
+        return self._sums[count]
 
-    def _add_one(self) -> None:
-        count = len(self._sums) + 1
-        # The sum can end early only if some life does, and late only if some life does.
-        grid = Grid(
-            Landmarks(
-                self._marks.first + math.log(count),
-                self._next.middle + math.log(count / (count - 1)),
-                self._marks.last + math.log(count),
-                self._next.width * math.sqrt((count - 1) / count),
-            ),
-            self._points,
-        )
-        # Given their sum, narrow lives are all about equal. So the integral is split there, and its nodes crowd
-        # on the peak from both sides.
-        near_end, near_peak, weights = self._nodes
-        own, times = 1 / count, grid.times[:, None]
-        earlier = times * np.concatenate([(1 - own) * near_end, 1 - own + own * near_peak])
-        last = finite_at(self._one, times * np.concatenate([own + (1 - own) * near_peak, own * near_end]))
-        density = self._density(earlier) * times * np.concatenate([(1 - own) * weights, own * weights])
-        p = (density * last.p).sum(1) + self._sums[-1].at(grid.times).p
-        q, f = (density * last.q).sum(1), (density * last.f).sum(1)
-        # Only the integrand of the smaller of P and Q has its peak there. The density says which that is.
+    def _added(self, first: _Sum, second: _Sum, share: float) -> _Sum:
+        """`share` is the first one's part of all the lives."""
+        # A sum can end early only if one of its halves does, and late only if one does.
+        soonest, usual, latest = np.logaddexp(first.marks[:3], second.marks[:3]).tolist()
+        width = math.hypot(share * first.marks.width, (1 - share) * second.marks.width)
+        grid = Grid(Landmarks(soonest, usual, latest, width), self._points)
+        before, after, weights = self._nodes(share, math.hypot(first.grid.width, second.grid.width) / _DEVIATIONS)
+        times = grid.times[:, None]
+        density = _density(first.life, times * before) * times * weights
+        rest = finite_at(second.life, times * after)
+        p = (density * rest.p).sum(1) + first.life.at(grid.times).p
+        q, f = (density * rest.q).sum(1), (density * rest.f).sum(1)
+        # Only the integrand of the smaller of P and Q has its peak among the nodes. The density says which that is.
         mass = f * grid.times * np.gradient(grid.logs)
         rough = np.cumsum(mass) - mass / 2
-        self._grids.append(grid)
-        self._sums.append(Tabulated(grid, Curve(np.where(rough < 0.5, 1 - q, p), np.where(rough < 0.5, q, 1 - p), f)))
-        low, middle, high = np.interp(np.array([0.1, 0.5, 0.9]) * rough[-1], rough, grid.logs).tolist()
-        self._next = self._next._replace(middle=middle, width=high - low)
+        p, q = np.where(rough < 0.5, 1 - q, p), np.where(rough < 0.5, q, 1 - p)
 
-    def _density(self, times: Floats) -> Numbers:
-        """That of the latest sum."""
-        latest = self._sums[-1]
-        if isinstance(latest, Tabulated):
-            return Reader(latest.grid, times).read(latest.table.f)
-        return finite_at(latest, times).f
+        low, middle, high = np.interp(np.array([0.1, 0.5, 0.9]) * rough[-1], rough, grid.logs).tolist()
+        earliest = grid.logs[q < _NOTHING].max(initial=grid.logs[0])
+        latest = grid.logs[p < _NOTHING].min(initial=grid.logs[-1])
+        return _Sum(Tabulated(grid, Curve(p, q, f)), grid, Landmarks(earliest, middle, latest, high - low))
+
+    def _nodes(self, share: float, spread: float) -> tuple[Floats, Floats, Floats]:
+        """A rule on 0 to 1: each node, its distance from 1, and its weight.
+
+        Given their sum, narrow lives are all about equal. So in log odds the nodes crowd within `spread` of `share`.
+        """
+        spread = min(spread, 1.0)
+        last = math.ceil(math.asinh(_REACH / spread) / self._step)
+        steps = self._step * np.arange(-last, last + 1)
+        log_odds = math.log(share / (1 - share)) + spread * np.sinh(steps)
+        before, after = 1 / (1 + np.exp(-log_odds)), 1 / (1 + np.exp(log_odds))
+        return before, after, self._step * spread * np.cosh(steps) * before * after
+
+
+def _density(life: Life, times: Floats) -> Numbers:
+    return life.density_at(times) if isinstance(life, Tabulated) else finite_at(life, times).f

@@ -45,8 +45,7 @@ class Convolved(Life):
         spares = self.spares
         if spares.ageing:
             most = _FEW_SPARES if spares.count <= _FEW_SPARES else caps.CONVOLVED_SPARES
-            table = _renewal(self.life, spares.ageing, spares.switch, most, tier).block(spares)
-            return table, table.grid.times
+            return _renewal(self.life, spares.ageing, spares.switch, most, tier).block(spares)
         sums = _sums(self.life, tier)
         # The block ends about when each position has had its share of the spares, or sooner by a failed switchover.
         counts = {spares.count // spares.required + 1, 1 if spares.switch < 1 else spares.count + 1}
@@ -76,8 +75,11 @@ class Convolved(Life):
 
 
 def convolved(life: Life, spares: Spares, block: str) -> Convolved:
-    if spares.count > caps.CONVOLVED_SPARES:
-        cause = f"warm or cold spares of this lifetime law are limited to {caps.CONVOLVED_SPARES}"
+    if spares.count > caps.CONVOLVED_SPARES and not spares.are_one_sum:
+        cause = (
+            f"with this lifetime law, spares are limited to {caps.CONVOLVED_SPARES}"
+            " unless they are cold, one unit works, and the switch is perfect; use simulate"
+        )
         raise ModelError(cause, f"blocks.{block}")
     return _convolved(life, spares, block)
 

@@ -1,14 +1,14 @@
 """Curves as tables over time, for numerical convolution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from redopt.analysis.blocks.integrals import quiet_at, time_at_hazard
 from redopt.model.arrays import Floats, Numbers
-from redopt.model.laws import Curve, Life
+from redopt.model.laws import Curve, Life, Weibull
 
 _LOG_FLOOR = -700.0
 _STENCIL = 8
@@ -55,8 +55,18 @@ class Grid:
         self.times: Floats = np.exp(self.logs)
 
 
+class Table:
+    """Positive values on a grid, made ready for interpolating their logarithms."""
+
+    def __init__(self, values: Numbers) -> None:
+        self.logs = np.log(np.clip(values, math.exp(_LOG_FLOOR), 1e300))
+        self.differences = [np.diff(self.logs, order) / math.factorial(order) for order in range(_STENCIL)]
+        # A polynomial would swing wildly beside a value that has underflowed.
+        self.smooth_from = np.convolve(self.logs <= _LOG_FLOOR + 1, np.ones(_STENCIL), "valid") == 0
+
+
 class Reader:
-    """Reads tables of positive values on a grid at some times, by interpolating their logarithms."""
+    """Reads tables on a grid at some times."""
 
     def __init__(self, grid: Grid, times: Numbers) -> None:
         with np.errstate(divide="ignore"):
@@ -69,35 +79,33 @@ class Reader:
         self._offset = place - self._start
         self._past = place > count - 1
         self._inside = (place >= 0) & ~self._past
-        self._at_zero = np.asarray(times) <= 0
 
-    def read(self, values: Numbers) -> Floats:
-        table = np.log(np.clip(values, math.exp(_LOG_FLOOR), 1e300))
+    def read(self, table: Table) -> Floats:
         # Newton's forward differences, by Horner's rule.
         curved = np.zeros(np.shape(self._offset))
         for order in range(_STENCIL - 1, -1, -1):
             curved *= self._offset - order
-            curved += (np.diff(table, order) / math.factorial(order))[self._start]
-        # A polynomial would swing wildly beside a value that has underflowed, and outside the grid.
-        smooth = np.convolve(table <= _LOG_FLOOR + 1, np.ones(_STENCIL), "valid") == 0
-        straight = table[self._left] + self._share * np.diff(table)[self._left]
-        found = np.where(smooth[self._start] & self._inside, curved, straight)
-        found = np.where(self._past, np.minimum(found, table[-1]), found)
-        return np.where(found > _LOG_FLOOR + 1, np.exp(np.minimum(found, -_LOG_FLOOR)), 0.0)
-
-    def read_curve(self, curve: Curve) -> Curve:
-        p, q, f = map(self.read, curve)
-        q = np.where(self._at_zero, 0.0, q)
-        return Curve(np.where(p < 0.5, p, 1 - q), np.where(p < 0.5, 1 - p, q), f)
+            curved += table.differences[order][self._start]
+        straight = table.logs[self._left] + self._share * table.differences[1][self._left]
+        found = np.where(table.smooth_from[self._start] & self._inside, curved, straight)
+        found = np.where(self._past, np.minimum(found, table.logs[-1]), found)
+        return np.where(found > _LOG_FLOOR + 1, np.exp(np.clip(found, _LOG_FLOOR, -_LOG_FLOOR)), 0.0)
 
 
-@dataclass(frozen=True, eq=False)
 class Tabulated(Life):
-    grid: Grid
-    table: Curve
+    """A life, from its `curve` at the times of a grid."""
+
+    def __init__(self, grid: Grid, curve: Curve) -> None:
+        self.grid = grid
+        self._p, self._q, self._f = map(Table, curve)
 
     def at(self, time: Numbers) -> Curve:
-        return Reader(self.grid, time).read_curve(self.table)
+        reader = Reader(self.grid, time)
+        p, q = reader.read(self._p), np.where(np.asarray(time) <= 0, 0.0, reader.read(self._q))
+        return Curve(np.where(p < 0.5, p, 1 - q), np.where(p < 0.5, 1 - p, q), reader.read(self._f))
+
+    def density_at(self, times: Floats) -> Floats:
+        return Reader(self.grid, times).read(self._f)
 
 
 def finite_at(life: Life, times: Floats) -> Curve:
@@ -106,11 +114,8 @@ def finite_at(life: Life, times: Floats) -> Curve:
     return curve._replace(f=np.nan_to_num(curve.f, nan=0.0, posinf=0.0))
 
 
-def crowded_nodes(first: float, last: float, count: int) -> tuple[Floats, Floats, Floats]:
-    """A double-exponential rule on 0 to 1: each node, its distance from 1, and its weight.
-
-    The nodes crowd at both ends, to within exp(-sinh) of `first` and of `last`.
-    """
-    steps, step = np.linspace(-first, last, count, retstep=True)
-    before, after = 1 / (1 + np.exp(-np.sinh(steps))), 1 / (1 + np.exp(np.sinh(steps)))
-    return before, after, step * np.cosh(steps) * before * after
+def without_location(life: Life) -> tuple[Life, float]:
+    """The life after its failure-free time, and that time. Left in, it would put a kink inside every integral."""
+    if isinstance(life, Weibull):
+        return replace(life, location=0.0), life.location
+    return life, 0.0

@@ -15,7 +15,8 @@ from redopt.model.arrays import Floats, Numbers
 from redopt.model.laws import Curve, Gamma, Life, gamma_curve
 
 
-class Spares(NamedTuple):
+@dataclass(frozen=True)
+class Spares:
     """A block's spares.
 
     Attributes:
@@ -32,6 +33,11 @@ class Spares(NamedTuple):
     ageing: float
     switch: float
     never_run_out: bool = False
+
+    @property
+    def are_one_sum(self) -> bool:
+        """Whether the block's life is simply the sum of its units' lives."""
+        return self.required == 1 and self.switch == 1 and not self.ageing
 
 
 class Position(NamedTuple):
@@ -101,7 +107,8 @@ class GammaSums(Sums):
     law: Gamma
 
     def at(self, counts: range, time: Numbers) -> Curve:
-        return gamma_curve(self.law.shape * along_first_axis(np.array(counts), np.ndim(time)), self.law.rate, time)
+        shapes: Floats = self.law.shape * np.array(counts, float)
+        return gamma_curve(along_first_axis(shapes, np.ndim(time)), self.law.rate, time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +118,7 @@ class ColdSpares(Life):
 
     def at(self, time: Numbers) -> Curve:
         lives, switch = self.spares.count + 1, self.spares.switch
-        if self.spares.required == 1 and switch == 1:
+        if self.spares.are_one_sum:
             return Curve(*(np.asarray(figure)[0] for figure in self.sums.at(range(lives, lives + 1), time)))
         p, q, f = map(np.asarray, self.sums.at(range(1, lives + 1), time))
         exactly = np.concatenate([p[:1], np.maximum(np.where(q[:-1] < 0.5, q[:-1] - q[1:], p[1:] - p[:-1]), 0)])
