@@ -25,7 +25,7 @@ from redopt.solvers.answer.optimum import Optimum
 from redopt.tradeoffs.compare import compare
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
-from redopt.tradeoffs.sweep import Sweep
+from redopt.tradeoffs.rows import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,7 @@ from redopt.reporting.wording import counted
 _FOLDED_ROWS = 2000
 # A short cell stays on one line where the page is wide, and a very short one always.
 _SHORT_TEXT, _VERY_SHORT_TEXT = 24, 12
-_FIGURE_AND_UNIT = re.compile(r"((?<!\S)\(?\d[\d,.e-]* (?:× \S{1,20}|in [\d,.]+\S?|\S{1,8})(?!\S))")
+_FIGURE_AND_UNIT = re.compile(r"((?<!\S)\(?\d(?:[\d,.e-]*\d)? (?:× \S{1,20}|in [\d,.]+\S?|\S{1,8})(?!\S))")
 
 
 @cache

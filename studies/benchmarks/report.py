@@ -9,7 +9,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from common import families, timed, versions
+from common import timed, versions
+from families import series_model
 
 import redopt
 
@@ -34,7 +35,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for resources in (1, 2, 3):
-            path = redopt.save(redopt.load(families().series_model(300, resources)), folder / "series.json")
+            path = redopt.save(redopt.load(series_model(300, resources)), folder / "series.json")
             compare(f"300 blocks, {resources} resource{'s' if resources > 1 else ''}", path, folder)
         for job in JOBS:
             compare(job, redopt.examples()[job], folder)

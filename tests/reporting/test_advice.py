@@ -1,6 +1,7 @@
 """The changes, their cost and worth, and the risk that is left, held against plain enumeration."""
 
 import math
+import re
 
 import pytest
 from hypothesis import given
@@ -10,9 +11,10 @@ from redopt.model.model import system_of
 from redopt.model.system import Choice
 from redopt.reporting.advice.changes import changes_of, headline
 from redopt.reporting.advice.plan import Plan
-from redopt.reporting.advice.risk import figures_without, risk_of
+from redopt.reporting.advice.risk import risk_of
 from redopt.reporting.advice.summary import assessment, recommendation
 from redopt.reporting.advice.verdict import verdict
+from redopt.reporting.advice.worth import figures_without
 from redopt.reporting.views.context import Context
 from tests.support import close, enumerated_failure, example, one_block, random_structure, randoms
 
@@ -53,7 +55,9 @@ def test_the_headline_names_each_kind_of_change(choice, keys, words):
 
 def test_of_many_changes_the_headline_names_the_first_and_counts_the_rest():
     plan = plan_of(example("fyffe"))
-    assert recommendation(plan).headline.endswith(f"and change {len(plan.changes) - 3} more blocks.")
+    words = recommendation(plan).headline
+    named = re.findall(r"\bs\d+", words)
+    assert named and words.endswith(f"and change {len(plan.changes) - len(named)} more blocks.")
 
 
 @given(randoms)

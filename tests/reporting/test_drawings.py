@@ -67,7 +67,7 @@ def test_only_the_added_units_are_marked_as_new():
 
 
 def test_hundreds_of_units_are_counted_not_drawn():
-    assert {"96 ×", "130 ×"} <= set(words(picture(one_block(reliability=0.9, required=96, units=226))))
+    assert {"96 units", "130 units"} <= set(words(picture(one_block(reliability=0.9, required=96, units=226))))
 
 
 def test_a_meshed_structure_says_that_its_connections_are_not_drawn():

@@ -69,13 +69,13 @@ def test_blocks_that_are_free_or_full_do_not_lead_the_ranking(read):
 def test_figures_come_back_under_the_keys_by_which_they_were_given(read):
     blocks = {"a": {"fit": 250}, "b": {"mtbf": 8000}, "c": {"failure_rate": 2e-6}, "d": {}}
     _, text = read(redopt.load({"mission_time": 10, "defaults": {"reliability": 0.99}, "blocks": blocks}))
-    assert "a 250 FIT 1 b MTBF 8,000 h 1 c failure rate 2e-6 /h 1 d reliability 0.99 1" in text
+    assert "a 250 FIT 1 b MTBF 8,000 h 1 c failure rate 2e-6 /h (2,000 FIT) 1 d reliability 0.99 1" in text
 
 
 def test_an_infeasible_question_gets_its_reason_and_the_installed_figures(read):
     result, text = read(example("starter"), target=0.99999)
-    assert "No design meets what is asked." in text and result.optimum.reason in text
-    assert "As installed: the chance of failure within 1,000 h is 25.5%." in text and "front" in result.sections
+    assert "No design reaches the target." in text and result.optimum.reason in text
+    assert "The chance of failure within 1,000 h is 25.5% as installed." in text and "front" in result.sections
 
 
 def test_the_gain_is_that_over_the_installed_design(read):

@@ -126,7 +126,11 @@ def test_the_design_has_its_changes_first():
 def test_resources_are_shown_with_their_units():
     blocks = {"a": {"reliability": 0.9, "uses": {"cost": 2}}}
     text = str(redopt.optimize(redopt.load({"blocks": blocks, "resources": {"cost": "k$"}}), limits={"cost": 5}))
-    assert "This adds 2 k$ in cost." in text and "cost (k$)" in text and "1 k$ more in cost would take" in text
+    assert (
+        "This adds 2 k$ in cost." in text
+        and "cost (k$)" in text
+        and "Raising the limit on cost by 1 k$ would take" in text
+    )
 
 
 def test_both_gains_of_q_are_shown():
@@ -149,7 +153,7 @@ def test_a_better_part_is_not_said_to_gain_nothing():
 def test_a_tiny_gain_from_one_more_unit_is_told_as_a_share():
     blocks = {"weak": {"reliability": 0.9, "max_units": 1}, "strong": {"failure_probability": 1e-9}}
     text = str(redopt.optimize(redopt.load({"blocks": blocks}), limits={"units": 2}))
-    assert "would buy almost nothing: unreliability would be 9e-7% lower" in text
+    assert "would gain almost nothing: the chance of failure would be 9e-7% lower" in text
 
 
 def test_names_stay_text_in_sheets_and_notebooks(folder):

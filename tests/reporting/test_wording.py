@@ -53,7 +53,7 @@ def test_a_gain_near_one_shows_how_far_it_is_from_one():
         (0.00737, "1 in 136"),
         (2e-5, "1 in 50,000"),
         (4e-8, "1 in 25 million"),
-        (0.99999, "almost 100%"),
+        (0.99999, "over 99.9%"),
         (0, "0%"),
     ],
 )

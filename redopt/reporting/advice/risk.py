@@ -68,7 +68,7 @@ class Risk:
             for (name, share), own in zip(self.shares.items(), owns, strict=True)
         ]
         titles = ["Block", "Units", f"Its own {self.terms.label().lower()}", "Share of the risk"]
-        return Table("risk by block", titles, rows, 2, most=_SHOWN_BLOCKS, bars=list(self.shares.values()))
+        return Table("risk by block", titles, rows, 2, most=_SHOWN_BLOCKS, bars=_bars(list(self.shares.values())))
 
     def cuts_table(self) -> Table:
         chances = self.terms.column([cut.chance for cut in self.cuts])
@@ -76,7 +76,7 @@ class Risk:
             [" + ".join(cut.blocks), text, percent(cut.share)] for cut, text in zip(self.cuts, chances, strict=True)
         ]
         titles = ["Failed together", self.terms.label(), "Share of the risk"]
-        return Table("risk by cut", titles, rows, bars=[cut.share for cut in self.cuts])
+        return Table("risk by cut", titles, rows, bars=_bars([cut.share for cut in self.cuts]))
 
     def pieces(self) -> Iterator[Piece]:
         if not self.shares:
@@ -111,6 +111,11 @@ class Risk:
             together = " together" if len(cut.blocks) > 1 else ""
             text += f" The likeliest way to fail is the loss of {phrases.listed(cut.blocks)}{together}."
         return text
+
+
+def _bars(shares: list[float]) -> list[float]:
+    largest = max(shares)
+    return [share / largest if largest > 0 else 0.0 for share in shares]
 
 
 def _without_rounding(share: float) -> float:

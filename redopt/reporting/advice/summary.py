@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from redopt.analysis.analyze import Analysis
-from redopt.model.enums import Measure
+from redopt.model.enums import Measure, Status
 from redopt.model.goal import TOTAL_COST
 from redopt.reporting import phrases, wording
 from redopt.reporting.advice.changes import Change, headline
-from redopt.reporting.advice.plan import Plan
+from redopt.reporting.advice.plan import Plan, terms_of
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.advice.verdict import target_of
 from redopt.reporting.views.context import Context
 from redopt.reporting.views.shared import figures_in, sil_band
 from redopt.reporting.wording import number_in
+from redopt.solvers.answer.optimum import Optimum
 
 _MOST_TILES = 5
 
@@ -129,6 +130,35 @@ def _exact_tile(plan: Plan, after: float) -> Tile:
         p = plan.terms.figures(before).get(best.measure)
         details.append("now almost 0" if p is None else f"now {say(p, before)}")
     return Tile(wording.LABELS[best.measure], say(getattr(best, best.measure), after), details)
+
+
+def refusal(best: Optimum, now: Analysis, context: Context) -> Summary:
+    """For a question with no design: what was asked, beside what can be reached and what is installed."""
+    terms, target = terms_of(best, context), target_of(best)
+    installed, reached = terms.value(figures_in(now)), best.reachable.get(terms.key)
+    headline, sentences, tiles = "No design meets what is asked.", [], []
+    if best.status == Status.UNKNOWN:
+        headline = "No design was found."
+    elif reached is not None:
+        headline = "No design reaches the target."
+    elif best.reachable:
+        headline = "No design fits the limits."
+    digits = 3 if target is None else terms.digits_to_tell(target, reached)
+    if target is not None:
+        tiles.append(Tile("Target", terms.say(target, digits), [terms.label().lower()]))
+    if reached is not None:
+        tiles.append(Tile("Best found", terms.say(reached, digits), ["within the limits"] if best.limits else []))
+    for name, need in best.reachable.items():
+        if name in best.limits:
+            limit = context.amount(name, best.limits[name], 6)
+            tiles.append(Tile(f"Needed {name}", context.amount(name, need, 6), [f"limit {limit}"]))
+    if installed is not None:
+        tiles.append(Tile("As installed", terms.say(installed), [terms.label().lower()]))
+        sentences.append(f"{terms.sentence(None, installed)} as installed.")
+    if target is not None:
+        found = "" if reached is None else f", and the best design found has {terms.say(reached, digits)}"
+        sentences.append(f"The target is {terms.say(target, digits)}{found}.")
+    return Summary(headline, sentences, tiles[:_MOST_TILES])
 
 
 def terms_as_installed(now: Analysis, context: Context) -> list[Terms]:

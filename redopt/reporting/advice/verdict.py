@@ -49,7 +49,7 @@ def bound(best: Optimum, context: Context) -> str:
         expected = "expected " if best.robust else ""
         proven = f"{expected}{_failure(best)} below {number(best.bound)}"
     gap = "" if best.gap is None else f" (gap {100 * best.gap:.4g}%)"
-    return f"no design has {proven}{gap}"
+    return f"no design that meets what is asked has {proven}{gap}"
 
 
 def target_of(best: Optimum) -> float | None:

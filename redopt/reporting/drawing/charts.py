@@ -16,6 +16,7 @@ from redopt.tradeoffs.compare import Comparison
 from redopt.tradeoffs.front import Front
 from redopt.tradeoffs.rank import Ranking
 
+STATES_LABEL = "Probability of each state"
 UNAVAILABILITY_LABEL = "Unavailability, 1 − A(t)"
 _SCHEME_COLOURS = {"general": ORANGE, "element-wise": BLUE, "sliding": GREEN}
 _STANDBY_STYLES: dict[str, Style] = {"hot": "line_dots", "warm": "dashed", "cold": "dotted"}
@@ -67,11 +68,10 @@ def curves_chart(
         ]
         if _known(getattr(result, key)) is not None:
             charts.append(Chart(time, Axis(label, log), series, rules))
-    states: Mapping[str, Floats] = getattr(result, "states", None) or {}
-    if states:
+    if states := result.states:
         series = [Series(name, result.times, values) for name, values in list(states.items())[:_MOST_STATES]]
         first = f", the first {_MOST_STATES}" if len(states) > _MOST_STATES else ""
-        charts.append(Chart(time, Axis(f"Probability of each state{first}"), series))
+        charts.append(Chart(time, Axis(STATES_LABEL + first), series))
     return Panels(charts)
 
 

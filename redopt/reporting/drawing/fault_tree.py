@@ -46,6 +46,9 @@ class _Node:
     def lines(self) -> list[str]:
         return [*(folded(self.name, _NAME_LETTERS) if self.name else []), *([self.detail] if self.detail else [])]
 
+    def has_transfer(self) -> bool:
+        return (self.gate is not None and not self.inputs) or any(each.has_transfer() for each in self.inputs)
+
     def row_text(self) -> str:
         name = folded(self.name, 2 * _NAME_LETTERS, 1)[0]
         return f"{name} ({self.detail})" if self.detail else name
@@ -134,14 +137,18 @@ class _Parts:
 def fault_tree(system: System, tree: FaultTree, design: Design, before: Design, room: float = PAGE_WIDTH) -> Scene:
     scene, parts = Scene("Fault tree", width=min(room, 420), height=6), _Parts(system, tree, design, before, room - 16)
     x, top = 8.0, scene.height
+    has_transfers = False
     for part in parts:
+        has_transfers |= part.has_transfer()
         if x > 8 and x + part.width() > room:
             x, top = 8, scene.height + _DROP
         _draw(scene, part, x, top)
         scene.width = max(scene.width, x + part.width() + 8)
         x += part.width() + 3 * _GAP
+    remarks = ["A triangle stands for a gate that is drawn elsewhere."] if has_transfers else []
     if parts.waiting:
-        text = f"The inputs of {counted(len(parts.waiting), 'more gate')} are not drawn."
+        remarks.append(f"The inputs of {counted(len(parts.waiting), 'more gate')} are not drawn.")
+    for text in remarks:
         scene.add(Text(8, scene.height + 14, text, SMALL_TEXT_SIZE, palette.MUTED, "start"))
         scene.height += 22
     legend: list[tuple[str, Circle]] = [("basic event", Circle(0, 0, 6, palette.PALE_BLUE, palette.BLUE))]

@@ -48,4 +48,5 @@ def state_graph(model: Model) -> Scene:
     if not graph or graph["state_count"] > MOST_STATES or not graph["transitions"]:
         raise ModelError(f"a state graph needs constant rates, and is drawn for up to {MOST_STATES} states")
     states = [State(state["name"], state["down"]) for state in graph["states"]]
-    return state_scene(states, [(start, end, rate) for start, end, rate in graph["transitions"]], graph["initial"])
+    transitions = [(int(start), int(end), rate) for start, end, rate in graph["transitions"]]
+    return state_scene(states, transitions, graph["initial"])

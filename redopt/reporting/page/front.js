@@ -170,7 +170,8 @@
       marked: data.designs[point][i] !== data.designs[other][i],
     });
     const rows = [...changed.map(row), ...data.blocks.map((_, i) => row(i)).filter((each) => !each.marked)];
-    const count = rows.length <= SHOWN_BLOCKS ? rows.length : Math.min(changed.length, SHOWN_CHANGES);
+    const shownChanges = changed.length <= SHOWN_CHANGES ? changed.length : SHOWN_BLOCKS;
+    const count = rows.length <= SHOWN_BLOCKS ? rows.length : shownChanges;
     const from = other === installed ? "the installed design" : "the recommended design";
     const title = `${titleOf(point)}: it differs from ${from} in ${changed.length} of ${rows.length} blocks`;
     document.getElementById("chosen-title").textContent = title;

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from redopt.analysis.chains.chain import Unsolved
 from redopt.model.enums import Status
 from redopt.reporting.advice.changes import Change
-from redopt.reporting.advice.summary import Summary, assessment, recommendation
+from redopt.reporting.advice.summary import Summary, assessment, recommendation, refusal
 from redopt.reporting.advice.verdict import bound, goal
 from redopt.reporting.advice.worth import changes_pieces, figures_without
 from redopt.reporting.page.study import Study
@@ -40,12 +40,7 @@ def opening(study: Study) -> Opening:
         return Opening("The system as installed", assessment(study.now, study.context))
     proof = (best.status, _BADGES[best.status], _proof(best, study))
     if plan is None:
-        installed = assessment(study.now, study.context)
-        headline = (
-            "No design can be recommended." if best.status == Status.UNKNOWN else "No design meets what is asked."
-        )
-        sentences = [f"As installed: {installed.headline[0].lower()}{installed.headline[1:]}", *installed.sentences]
-        return Opening("Finding", Summary(headline, sentences, installed.tiles), *proof)
+        return Opening("Finding", refusal(best, study.now, study.context), *proof)
     without: dict[Change, float] = {}
     with suppress(Stopped, Unsolved):
         check_running()
@@ -59,7 +54,7 @@ def _proof(best: Optimum, study: Study) -> str:
         return f"Of all the designs that the model allows, this has {goal(best, study.context)}."
     if best.status != Status.FEASIBLE:
         return best.reason or ""
-    text = "It meets what is asked, but a better design may exist."
+    text = "A better design may exist."
     if best.bound is None:
         return text
     text += f" It is proven that {bound(best, study.context)}"

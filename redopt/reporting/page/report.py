@@ -1,11 +1,11 @@
 """All of it as one HTML file that works offline."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 
-from redopt.analysis.analyze import analyze
+from redopt.analysis.analyze import Analysis, analyze
 from redopt.analysis.chains.chain import Unsolved
 from redopt.analysis.result import Result
 from redopt.formats.files import PathLike, check_output, write_file
@@ -68,6 +68,7 @@ class Report(Result):
     path: str
     sections: list[str]
     optimum: Optimum | None
+    _installed: Analysis = field(repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, object]]:
         return [{"section": section} for section in self.sections]
@@ -161,6 +162,7 @@ def report(
         path=str(output),
         sections=["summary", *sections],
         optimum=best,
+        _installed=now,
         method=_method(study),
         notes=(*study.shown.notes, *study.notes),
         warnings=tuple(warnings),

@@ -9,7 +9,7 @@ from redopt.model.arrays import Floats
 from redopt.model.units import HOURS_PER_YEAR, hours_in, time_unit_named
 from redopt.reporting.advice.verdict import target_of
 from redopt.reporting.drawing.chart import Chart, Panels, Rule
-from redopt.reporting.drawing.charts import UNAVAILABILITY_LABEL, curves_chart
+from redopt.reporting.drawing.charts import STATES_LABEL, UNAVAILABILITY_LABEL, curves_chart
 from redopt.reporting.drawing.palette import RED
 from redopt.reporting.page.section import Picture, Section
 from redopt.reporting.page.study import Study
@@ -66,8 +66,11 @@ def _with_early_availability(study: Study, own: Curves, charts: list[Chart]) -> 
     if not len(unsettled) or unsettled[-1] > _EARLY * end:
         return charts
     early = _charts(study, curves(model, np.linspace(0, 2 * unsettled[-1], len(own.times))))
-    kept = [chart for chart in charts if chart.y.label != UNAVAILABILITY_LABEL]
-    return kept + [chart for chart in early if chart.y.label == UNAVAILABILITY_LABEL]
+    return [chart for chart in charts if not _settles(chart)] + [chart for chart in early if _settles(chart)]
+
+
+def _settles(chart: Chart) -> bool:
+    return chart.y.label.startswith((UNAVAILABILITY_LABEL, STATES_LABEL))
 
 
 def _in_readers_terms(chart: Chart, study: Study) -> Chart:

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from redopt.model.structure import FaultTree, Network
 from redopt.reporting import phrases
+from redopt.reporting.advice.changes import block_labels
 from redopt.reporting.drawing.models import picture
 from redopt.reporting.page.section import PHONE_WIDTH, Folded, Part, Picture, Section
 from redopt.reporting.page.study import Study
@@ -13,7 +14,7 @@ from redopt.runtime.clock import Stopped, check_running
 
 # A larger picture is folded away, and gets no second layout for a phone.
 _TALLEST = 1800
-_FEW_LINKS = 12
+_FEW_LINKS = 20
 
 
 def section(study: Study) -> Section:
@@ -32,7 +33,9 @@ def section(study: Study) -> Section:
         parts: list[Part] = [Picture(picture(subject, weakest=weakest), narrow)]
         if cuts:
             share = percent(cuts[0].share)
-            parts.append(Paragraph(f"The weakest cut is {phrases.listed(weakest)}. It holds {share} of the risk."))
+            labels = block_labels(study.system)
+            names = phrases.listed([labels[name] for name in weakest])
+            parts.append(Paragraph(f"The weakest cut is {names}. It holds {share} of the risk."))
         return Section("Map", lead, parts)
     title = "Fault tree" if isinstance(model.structure, FaultTree) else "Block diagram"
     scene = picture(subject)

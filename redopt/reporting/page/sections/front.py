@@ -10,7 +10,7 @@ from redopt.reporting.page.reach import HOPELESS, Reach
 from redopt.reporting.page.section import Markup, Part, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views.pieces import Heading, Table
-from redopt.reporting.wording import amount, chance, counted, number, signed
+from redopt.reporting.wording import amount, chance, number, signed
 from redopt.tradeoffs.front import Front
 
 _MOST_NINES = 10
@@ -36,22 +36,28 @@ def section(study: Study) -> Section | None:
 def _is_on_the_front(note: str, study: Study) -> bool:
     if "total cost" in note and study.best is not None and study.best.minimize == TOTAL_COST:
         return False  # the search has found the least of all designs
-    return "front" in note or "guaranteed" in note
+    return "front" in note and "thinned" not in note  # the lead says what is proven
 
 
 def _lead(reach: Reach, study: Study) -> str:
     """It says how far the front goes, and never that it is all there is."""
     front = reach.front
-    text = f"A selection of {counted(len(front.points), 'design')} from the front"
+    count, proven = f"{len(front.points):,} designs", ""
     if front.complete:
-        text = f"The {len(front.points):,} designs that no other beats"
+        text = f"The {count} that no other beats"
+    elif front.guarantee is not None:
+        text = f"A selection of {count}"
+        more = [f"{study.context.amount(name, most, 6)} more in {name}" for name, most in front.guarantee.items()]
+        proven = f" For any other, one of these is as good and takes at most {phrases.listed(more)}."
+    else:
+        text, proven = f"The best {count} that were found in the time", " Better ones may exist."
     bounds = [f"{name} up to {study.context.amount(name, limit)}" for name, limit in front.limits.items()]
     if reach.hopeless:
         bounds.append(f"{front.measure} above {1 - HOPELESS:.2g}")
     if bounds:
         text += f", among those with {phrases.listed(bounds)}"
     judged = " Each is judged by its mean over the uncertain failure figures." if front.robust else ""
-    return f"{text}.{judged} Lower is better."
+    return f"{text}.{proven}{judged} Lower is better."
 
 
 def _nines(front: Front, study: Study, terms: Terms) -> Table:
@@ -67,5 +73,10 @@ def _nines(front: Front, study: Study, terms: Terms) -> Table:
         rows.append([level, terms.say(q), amount(nines[0]["amount"]), step])
     resource = study.context.title(front.over[0])
     reached = "PFD" if terms.is_pfd else front.measure
-    titles = [f"To reach {reached}", terms.label(), f"Least {resource}" if front.complete else resource, "Step"]
+    titles = [
+        f"To reach {reached}",
+        terms.label(),
+        f"Least {resource}" if front.complete else f"{resource}, at most",
+        "Step",
+    ]
     return Table("nines", titles, rows, most=_MOST_NINES)
