@@ -57,7 +57,7 @@ def run(listener: socket.socket, draft: Draft | None, open_browser: bool) -> Non
         try:
             runner.run(uvicorn.Server(config).serve([listener]))
         finally:
-            session.stop()
+            session.close()
 
 
 def _application(session: Session, uploads: Uploads, token: str) -> FastAPI:

@@ -95,6 +95,9 @@ class Session:
     def stop(self) -> None:
         self._searcher.stop()
 
+    def close(self, seconds: float = 1.0) -> None:
+        self._searcher.close(seconds)
+
     def keep(self, answer: Answer | None) -> None:
         self.kept = answer
         self.announce()

@@ -47,3 +47,35 @@ def settled(page, words=""):
 def open_example(page, title):
     page.get_by_role("button", name="Examples").click()
     page.locator(".q-menu").get_by_text(title, exact=True).click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def choose(page, label, option):
+    page.get_by_label(label, exact=True).click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def upload(page, *paths):
+    with page.expect_file_chooser() as chooser:
+        press(page, "Open…")
+    chooser.value.set_files(paths)
+
+
+def download(page, item, folder):
+    press(page, "Download")
+    with page.expect_download() as event:
+        page.locator(".q-menu").get_by_text(item).click()
+    path = folder / event.value.suggested_filename
+    event.value.save_as(path)
+    return path
+
+
+def part(page, name):
+    return page.locator(f"[data-part={name}]")
+
+
+def cell(page, row, column):
+    return page.locator(f".ag-row[row-index='{row}'] .ag-cell[col-id='{column}']")

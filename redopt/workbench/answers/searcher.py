@@ -41,10 +41,21 @@ class Searcher:
         self._asked = threading.Event()
         self._installed: tuple[Model, object, Analysis] | None = None
         self._front: tuple[FrontRequest, Front] | None = None
-        threading.Thread(target=self._serve, name="searcher", daemon=True).start()
+        self._is_closed = False
+        self._thread = threading.Thread(target=self._serve, name="searcher", daemon=True)
+        self._thread.start()
 
     def ask(self, setup: Setup) -> None:
-        old, self._job = self._job, _Job(setup)
+        self._replace_job(_Job(setup))
+
+    def close(self, seconds: float) -> None:
+        """Ends the thread, and waits for that. Compiling cannot be stopped, so the wait has its limit."""
+        self._is_closed = True
+        self._replace_job(None)
+        self._thread.join(seconds)
+
+    def _replace_job(self, job: _Job | None) -> None:
+        old, self._job = self._job, job
         if old:
             old.dropped.set()
             old.stop.set()
@@ -57,7 +68,8 @@ class Searcher:
 
     def _serve(self) -> None:
         done = None
-        while self._asked.wait():
+        while not self._is_closed:
+            self._asked.wait()
             self._asked.clear()
             job = self._job
             if job and job is not done:

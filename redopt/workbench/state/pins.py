@@ -42,7 +42,7 @@ def _can_stay_installed(spec: Spec, design: BlockDesign) -> bool:
 def _left_out(block: Block) -> Block:
     """No key bounds a block to no units. But one whose units never work is never bought."""
     options = block.options and [replace(part, start_failure=None, units=None) for part in block.options]
-    return replace(block, options=options, start_failure=1.0, units=0, min_units=0, max_units=None)
+    return replace(block, options=options, start_failure=1.0, units=0, min_units=0)
 
 
 def _held(block: Block, spec: Spec, design: BlockDesign) -> Block:
