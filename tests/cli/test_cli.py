@@ -44,7 +44,7 @@ def test_json_is_the_result_and_the_table_prints(command, name, capsys, folder):
             0,
             "max_element",
         ),
-        (["optimize", STARTER, "--method", "gradient", "--steps"], 0, "ratio"),
+        (["optimize", STARTER, "--method", "gradient", "--steps"], 0, "ΔP / P"),
         (["sweep", STARTER, "--vary", "limits.cost=30:50:10"], 0, "infeasible"),
         (["pareto", STARTER, "--over", "cost,mass", "--point", "3", "--save", "p.toml"], 0, "Wrote p.toml"),
         (["schema"], 0, "redopt model"),

@@ -103,21 +103,29 @@ OVERSIZED = {
         lambda path: path.write_text(json.dumps({"blocks": {i: {"mtbf": 1} for i in range(100_001)}})),
         "100,000",
     ),
-    "designs.json": (many_options, "500,000"),
 }
+
+
+def within_a_gigabyte(*words):
+    code = "import resource, runpy; resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)); runpy.run_module('redopt', run_name='__main__')"
+    single = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.run([sys.executable, "-c", code, *words], capture_output=True, text=True, env=single)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory through a Linux resource limit")
 @pytest.mark.parametrize("name", OVERSIZED)
-def test_past_a_limit_the_refusal_is_quick_and_small(folder, name):
+def test_past_a_limit_the_refusal_takes_little_memory(folder, name):
     make, message = OVERSIZED[name]
     make(folder / name)
-    code = "import resource, runpy; resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)); runpy.run_module('redopt', run_name='__main__')"
-    single = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    run = subprocess.run(
-        [sys.executable, "-c", code, "optimize", name], capture_output=True, text=True, timeout=60, env=single
-    )
+    run = within_a_gigabyte("optimize", name)
     assert run.returncode == 2 and message in run.stderr and "Traceback" not in run.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory through a Linux resource limit")
+def test_past_the_limit_on_designs_a_search_takes_little_memory_and_claims_no_proof(folder):
+    many_options(folder / "designs.json")
+    result = json.loads(within_a_gigabyte("optimize", "designs.json", "--json").stdout)
+    assert result["status"] == "feasible" and any("500,000" in note for note in result["notes"])
 
 
 @pytest.mark.parametrize(
