@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from redopt.solvers.tables import counts, depths
+from redopt.solvers.weighted import method
 from tests.solvers.brute_force import check_both_problems, every_design, log_time_grid
 from tests.support import random_structure, randoms
 
@@ -127,6 +128,7 @@ def check(rng, mapping, names, works, measure="reliability", most=MOST, **how):
         for name in ("_FIRST_SPARES", "_FIRST_SPARES_INSIDE", "_ALL_SPARES", "_ALL_SPARES_OF_K_OF_N"):
             patch.setattr(depths, name, 0)
         patch.setattr(counts, "_PRUNED_FROM", 1)
+        patch.setattr(method, "_FEW_BLOCKS", rng.choice([0, 8]))
         check_both_problems(rng, mapping, designs, measure, most_cost, **how)
 
 

@@ -97,6 +97,16 @@ def test_a_cheap_endless_block_in_a_sub_diagram_does_not_hide_a_dear_option():
     assert (best.status, best.resources["cost"]) == ("optimal", 1000.007)
 
 
+def test_a_poor_block_with_many_places_in_a_sub_diagram_does_not_hide_a_good_one():
+    model = series(
+        top={"diagram": "parallel(x, y)", "max_units": 1},
+        x={"reliability": 0.01, "uses": COST, "max_units": 20},
+        y={"reliability": 0.9, "uses": {"cost": 2}, "max_units": 20},
+    )
+    best = redopt.optimize(model, limits={"cost": 21})
+    assert best.status == "optimal" and best.unreliability == close(0.99e-10)
+
+
 def test_dead_units_in_a_mix_do_not_hide_live_ones():
     options = [{"reliability": 0, "uses": {"cost": 1e-6}}, {"name": "live", "reliability": 0.9, "uses": {"cost": 5}}]
     best = redopt.optimize(one_block(options=options, mixing=True), target=0.999)

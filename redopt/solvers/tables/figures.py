@@ -12,6 +12,7 @@ from redopt.model.errors import ModelError
 from redopt.model.system import Choice, Design, Spec
 from redopt.runtime import progress
 from redopt.runtime.clock import check_running
+from redopt.solvers.tables.amounts import has_lists
 from redopt.solvers.tables.hot import hot_chances, is_quick
 from redopt.solvers.tables.table import BEYOND, Genes, are_open, decoded
 
@@ -63,7 +64,9 @@ def _of_counts(chances: BlockChances, spec: Spec, counts: Genes, design: Design)
 
 
 def _limit(chances: BlockChances, spec: Spec, design: Design) -> Chances:
-    if chances.is_plain(spec) and design[spec.name].standby == Standby.HOT:
+    """It must be the same for a block by itself as inside a sub-diagram, where it is used to sift the copies."""
+    is_endless = not spec.max_units and not has_lists(spec)
+    if is_endless and chances.is_plain(spec) and design[spec.name].standby == Standby.HOT:
         # Independent units that can work at all make a block as sure as one likes, given enough of them.
         can_work = (chances.of_units([spec]).p[0] > 0) & (np.array(design[spec.name].counts) == BEYOND)
         return Chances(np.array(float(can_work.any())), np.array(float(not can_work.any())))

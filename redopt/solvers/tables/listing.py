@@ -106,7 +106,8 @@ class Lister:
     def _undominated(self, spec: Spec, listings: list[Listing], room: Floats) -> Indices | None:
         """By design of one copy, the row of each block inside; or None if they cannot be sifted.
 
-        An open row may push out a design. That loses nothing, since the tables are deepened if that row is chosen.
+        An open row may push out a design. That loses nothing: the rows that are built on it have the same limit inside,
+        so they are as good as those that would be built on the design, and the tables are deepened if one is chosen.
         """
         if self._chances is None or not all(len(each.genes) for each in listings):
             return None

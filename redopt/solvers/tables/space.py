@@ -103,18 +103,43 @@ class DesignSpace:
             own = self.row_risk[flat]
             of_others: Floats = np.maximum(own.sum() - own, 0)
             return of_others[blocks] + self.row_risk[moves]
-        chances = list(zip(self.p[flat], self.q[flat], strict=True))
         if self.weights is not None:
-            risks = np.empty(len(moves))
-            for block in np.unique(blocks):
-                own = moves[blocks == block]
-                risks[blocks == block] = self.risk_from(
-                    [*chances[:block], (self.p[own], self.q[own]), *chances[block + 1 :]]
-                )
-            return risks
+            return self._weighted_risk_after(flat, moves)
+        chances = list(zip(self.p[flat], self.q[flat], strict=True))
         p, q = self.structure.circuit.chances(chances)
         fall = self.structure.circuit.birnbaum(chances)[blocks] * (self.q[flat][blocks] - self.q[moves])
         return risk_of((p + fall).clip(0, 1), (q - fall).clip(0, 1))
+
+    def _weighted_risk_after(self, flat: Indices, moves: Indices) -> Floats:
+        """In each column the system's P and Q are linear in one block's p and q."""
+        assert self.weights is not None
+        (p_if_up, p_if_down), (q_if_up, q_if_down) = self._if_each_block_is_up_or_down(flat) * self.weights
+        p, q = np.empty((2, len(moves)))
+        blocks = self.block_of[moves]
+        for block in np.unique(blocks).tolist():
+            own = blocks == block
+            up, down = self.p[moves[own]], self.q[moves[own]]
+            p[own], q[own] = (
+                up @ p_if_up[block] + down @ p_if_down[block],
+                up @ q_if_up[block] + down @ q_if_down[block],
+            )
+        return _reciprocal(p) if self.problem.measure == Measure.MTTF else risk_of(p, q)
+
+    def _if_each_block_is_up_or_down(self, flat: Indices) -> Floats:
+        """The system's P and Q, by the block's being up and down, by block and by column."""
+        p, q = self.p[flat], self.q[flat]
+        if self.structure.in_series:
+            own = risk_of(p, q)
+            of_others = np.zeros_like(own)
+            of_others[1:] = own[:-1].cumsum(0)
+            of_others[:-1] += own[:0:-1].cumsum(0)[::-1]
+            return np.array([[np.exp(-of_others), np.zeros_like(p)], [-np.expm1(-of_others), np.ones_like(p)]])
+        found = np.empty((2, 2, *p.shape))
+        chances, sure = list(zip(p, q, strict=True)), np.array([[1.0], [0.0]])
+        for block in range(len(flat)):
+            varied = [*chances[:block], (sure + 0 * p[block], 1 - sure + 0 * q[block]), *chances[block + 1 :]]
+            found[:, :, block] = self.structure.circuit.chances(varied)
+        return found
 
     def answers(self, question: SearchQuestion, rows: Indices) -> bool:
         return bool((self.used(rows) <= question.limits).all() and self.risk(rows) <= question.max_risk)

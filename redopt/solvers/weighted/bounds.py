@@ -12,6 +12,7 @@ import numpy as np
 from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import check_running
 from redopt.solvers.weighted.curves import Curves
+from redopt.solvers.weighted.narrowing import Narrowed, risk_of_loss
 
 _FEWEST_CELLS, _MOST_CELLS = 16, 4096
 _TABLE_SIZE = 1.5e7
@@ -119,6 +120,25 @@ class SeriesBound(Bound):
         if level:
             risk += np.sum([curves.risk[done][picks[:, done]] for done in range(level)], axis=0)[parents]
         return curves.space.risk_of_columns(risk)
+
+
+class NarrowedBound(SeriesBound):
+    """Also the bound of the chords. That holds only for the designs of interest, and so does this."""
+
+    def __init__(self, curves: Curves, slack: Floats, narrowed: Narrowed) -> None:
+        super().__init__(curves, slack)
+        self._least_loss = narrowed.least_loss
+        self._penalties = [narrowed.penalties[narrowed.rows.of_block(block)] for block in curves.blocks]
+
+    def of_children(self, picks: Indices, parents: Indices, rows: Indices, left: Floats) -> Floats:
+        level = picks.shape[1]
+        if level + 1 == len(self._penalties):
+            return super().of_children(picks, parents, rows, left)
+        so_far = np.full(len(picks), self._least_loss)
+        for done in range(level):
+            so_far += self._penalties[done][picks[:, done]]
+        by_chords = risk_of_loss(self._curves.space, so_far[parents] + self._penalties[level][rows])
+        return np.maximum(super().of_children(picks, parents, rows, left), by_chords)
 
 
 class StructureBound(Bound):

@@ -1,5 +1,8 @@
 """The tables as the search reads them: only undominated rows, as risks, and the blocks in the order of branching."""
 
+from typing import NamedTuple
+from zlib import crc32
+
 import numpy as np
 
 from redopt.model.arrays import Flags, Floats, Indices
@@ -14,8 +17,42 @@ _FIRST_COLUMNS = 6
 _MOST_CELLS = 4_000_000
 
 
+class Rows(NamedTuple):
+    """Some rows of every block, one block after another.
+
+    Attributes:
+        numbers: Each one's number in its block's table.
+        risk: By row and column.
+        use: By resource and row.
+        starts: Where each block's rows start.
+    """
+
+    numbers: Indices
+    risk: Floats
+    use: Floats
+    starts: Indices
+
+    def only(self, kept: Indices) -> "Rows":
+        """`kept` is in order, and has a row of every block."""
+        return Rows(self.numbers[kept], self.risk[kept], self.use[:, kept], np.searchsorted(kept, self.starts))
+
+    def of_block(self, block: int) -> slice:
+        return slice(self.starts[block], self.starts[block + 1] if block + 1 < len(self.starts) else None)
+
+
+def undominated_rows(space: DesignSpace) -> Rows:
+    numbers, risks = [], []
+    for table in space.tables:
+        risk = risk_of(table.p, table.q)
+        numbers.append(undominated_curves(risk, table.use))
+        risks.append(risk[numbers[-1]])
+    sizes, flat = np.array([len(own) for own in numbers]), np.concatenate(numbers)
+    use = space.use[:, flat + np.repeat(space.starts, sizes)]
+    return Rows(flat, np.concatenate(risks), use, np.cumsum(sizes) - sizes)
+
+
 class Curves:
-    """Lists are by level of the search tree.
+    """Lists are by level of the search tree. In series, a block with one row has no level, and counts with the first.
 
     Attributes:
         blocks: The block that each level decides.
@@ -27,31 +64,37 @@ class Curves:
         repeats: Whether a level is interchangeable with the one before it.
     """
 
-    def __init__(self, space: DesignSpace) -> None:
-        self.space = space
-        risks = [risk_of(table.p, table.q) for table in space.tables]
-        kept = [undominated_curves(risk, table.use) for risk, table in zip(risks, space.tables, strict=True)]
-        risks = [risk[rows] for risk, rows in zip(risks, kept, strict=True)]
-        least = space.least_use.T
-        excess = [table.use[rows] - own for table, rows, own in zip(space.tables, kept, least, strict=True)]
+    def __init__(self, space: DesignSpace, rows: Rows) -> None:
+        self.space, self._first_rows = space, rows.numbers[rows.starts]
+        own = [rows.of_block(block) for block in range(len(rows.starts))]
+        least = np.minimum.reduceat(rows.use, rows.starts, axis=1).T
+        risks = [rows.risk[each] for each in own]
+        excess = [rows.use[:, each].T - fewest for each, fewest in zip(own, least, strict=True)]
         self.least: Floats = least.sum(0)
         self.most_excess: Floats = np.sum([each.max(0) for each in excess], axis=0)
         # Blocks that spend in large steps come first: what is left of the budget is then soon known.
         steps = [float((each.max(0) / np.maximum(self.most_excess, 1)).sum()) / len(each) for each in excess]
-        marks = [hash((risk.tobytes(), each.tobytes())) for risk, each in zip(risks, excess, strict=True)]
-        self.blocks = sorted(range(len(kept)), key=lambda block: (-steps[block], marks[block]))
-        self.rows = [kept[block] for block in self.blocks]
+        marks = [crc32(risk.tobytes() + each.tobytes()) for risk, each in zip(risks, excess, strict=True)]
+        order = sorted(range(len(own)), key=lambda block: (-steps[block], marks[block]))
+        settled = {block for block in order[1:] if len(risks[block]) == 1 and space.structure.in_series}
+        self.blocks = [block for block in order if block not in settled]
+        self.rows = [rows.numbers[own[block]] for block in self.blocks]
         self.risk = [risks[block] for block in self.blocks]
         self.excess = [excess[block] for block in self.blocks]
-        self.repeats = [level > 0 and self._is_like_the_last(level) for level in range(len(kept))]
+        self.repeats = [level > 0 and self._is_like_the_last(level) for level in range(len(self.blocks))]
+        self.risk[0] = self.risk[0] + rows.risk[rows.starts[sorted(settled)]].sum(0)
 
     def _is_like_the_last(self, level: int) -> bool:
         same_rows = all(np.array_equal(each[level], each[level - 1]) for each in (self.risk, self.excess))
         return self.space.structure.in_series and same_rows
 
+    def slack(self, limits: Floats) -> Floats:
+        """What the excesses may add up to."""
+        return np.minimum(limits - self.least, self.most_excess)
+
     def design(self, picks: Indices) -> Indices:
         """The row of each block's own table, from the row that is picked at each level."""
-        rows = np.empty(len(picks), np.int64)
+        rows = self._first_rows.copy()
         rows[self.blocks] = [own[pick] for own, pick in zip(self.rows, picks.tolist(), strict=True)]
         return rows
 

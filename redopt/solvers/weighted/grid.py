@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from redopt.analysis.design.chances import Chances
-from redopt.model.arrays import Floats
+from redopt.model.arrays import Flags, Floats
 from redopt.model.errors import ModelError
 from redopt.runtime import progress
 from redopt.solvers.problem import MTTF_TIE, Problem
@@ -121,6 +121,14 @@ class _Curves:
             blocks.append((best_p, q[rows].reshape(-1, q.shape[-1]).min(0, initial=1.0)))
         return np.asarray(self.problem.structure.circuit.chances(blocks)[0])
 
+    def have_settled(self, figures: Sequence[Chances]) -> Flags:
+        """By time: whether each listed row has failed for sure, or is as it was at the time before."""
+        settled = np.ones(figures[0].p.shape[-1], bool)
+        for (p, _), listed in zip(figures, self._listed, strict=True):
+            rows = p[listed].reshape(-1, p.shape[-1])
+            settled &= ((rows == 0) | (np.diff(rows, prepend=0.0) == 0)).all(0)
+        return settled
+
 
 def _span(curves: _Curves) -> tuple[Floats, float]:
     """The first edges of the panels, from 0 to where the listed designs are spent; and the greatest t P(t)."""
@@ -152,11 +160,13 @@ def _tail(curves: _Curves, start: float, peak: float) -> _Stretch:
     powers = np.arange(64).cumsum()
     times = start * 2.0 ** powers[powers < math.log2(_LAST_TIME) - math.log2(start)].astype(float)
     times = np.append(times, _LAST_TIME)
-    batches, best = [], np.empty(0)
-    while len(best) < len(times) and best.all():
+    batches, best, is_over = [], np.empty(0), np.empty(0, bool)
+    while len(best) < len(times) and not is_over.any():
         batches.append(curves.at(times[len(best) : len(best) + _TAIL_BATCH]))
         best = np.append(best, curves.best(batches[-1], listed_only=True))
-    count = len(best) if best.all() else int(best.argmin()) + 1
+        # While a listed row still falls, the last step would make a design with open rows seem to last for ages.
+        is_over = np.append(is_over, curves.have_settled(batches[-1])) & (best == 0)
+    count = int(is_over.argmax()) + 1 if is_over.any() else len(best)
     weights = np.diff(times[:count], append=2 * _LAST_TIME)
     if best[count - 1] * weights[-1] > _SPENT * peak:
         raise _never_fails()

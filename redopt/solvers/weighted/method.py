@@ -1,23 +1,27 @@
 """Both problems on rows that are curves. The least cost for a target is a run of searches at chosen budgets."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from redopt.model.arrays import Floats, Indices
 from redopt.model.enums import Measure
-from redopt.runtime.clock import Clock
+from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers import news
 from redopt.solvers.methods.max_element import max_element
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.problem import UNSETTLED_TIES, SearchOutcome, SearchQuestion
 from redopt.solvers.tables.space import DesignSpace
-from redopt.solvers.weighted.bounds import Bound, SeriesBound, StructureBound
-from redopt.solvers.weighted.curves import Curves
+from redopt.solvers.weighted.ascent import ascend
+from redopt.solvers.weighted.bounds import Bound, NarrowedBound, SeriesBound, StructureBound
+from redopt.solvers.weighted.curves import Curves, undominated_rows
+from redopt.solvers.weighted.narrowing import narrow, risk_of_loss
 from redopt.solvers.weighted.tree import Tree
 
 _MTTF_WORK = 2e9  # without a time limit
-_WORK_BEFORE_GREEDY = 5e7
+_FEW_BLOCKS = 8
+_FIRST_TRY, _FIRST_TRY_IN_SERIES = 5e7, 3e6
 _PROBE_WORK = 3e7
 
 
@@ -36,21 +40,14 @@ class _Search:
     """What is kept from one question to the next."""
 
     def __init__(self, space: DesignSpace) -> None:
-        self.space, self.curves = space, Curves(space)
+        self.space, self._rows = space, undominated_rows(space)
+        self.curves = Curves(space, self._rows)
         self._bound: Bound | None = None
 
-    def tree(self, limits: Floats, max_risk: float, gap: float = 0.0) -> Tree:
-        slack = np.minimum(limits - self.curves.least, self.curves.most_excess)
-        if self._bound is None or not self._bound.serves(slack):
-            kind = SeriesBound if self.space.structure.in_series else StructureBound
-            self._bound = kind(self.curves, slack)
-        return Tree(self.curves, self._bound, slack, max_risk, gap)
-
     def least_risk(self, question: SearchQuestion, clock: Clock, steps: Steps) -> SearchOutcome:
-        space, tree = self.space, self.tree(question.limits, question.max_risk, question.gap)
-        shown = math.inf
+        space, shown = self.space, math.inf
 
-        def report() -> bool:
+        def report(tree: Tree) -> bool:
             nonlocal shown
             if steps and tree.best is not None and tree.risk < shown:
                 shown = tree.risk
@@ -59,13 +56,58 @@ class _Search:
                 news.tell_best(space, question, f"Searching: {tree.nodes:,} nodes", tree.best, tree.floor)
             return True
 
-        if not tree.run(clock.allowing(_WORK_BEFORE_GREEDY), report) and not clock.is_out(_WORK_BEFORE_GREEDY):
-            # On many blocks the first dives are poor, and a greedy design cuts more of the tree.
-            greedy = max_element(space, question, clock, Steps()).rows
-            if greedy is not None:
-                tree.offer(greedy, space.risk(greedy))
-            tree.run(clock, report)
+        tree = Tree(question.max_risk, question.gap)
+        self.grow(tree, question, clock, report)
         return SearchOutcome(tree.best, tree.floor, tree.proven)
+
+    def grow(self, tree: Tree, question: SearchQuestion, clock: Clock, goes_on: Callable[[Tree], bool]) -> None:
+        """Search for the least risk. A small problem is soon done; a larger one first gets a good design."""
+        space, in_series = self.space, self.space.structure.in_series
+        is_planted = not in_series or len(self.curves.blocks) <= _FEW_BLOCKS
+        if is_planted:
+            self._plant_all(tree, question.limits)
+            first_try = _FIRST_TRY_IN_SERIES if in_series else _FIRST_TRY
+            tree.run(clock.allowing(first_try), goes_on)
+            if tree.finished or clock.is_out(first_try) or not goes_on(tree):
+                return
+        limits = self.curves.least + self.curves.slack(question.limits)
+        if in_series:
+            picks = ascend(space, self._rows, limits, clock)
+            good = None if picks is None else self._rows.numbers[picks]
+        else:
+            good = max_element(space, question, clock, Steps()).rows
+        if good is not None:
+            tree.offer(good, space.risk(good))
+        if not goes_on(tree):
+            return
+        try:
+            if in_series and 0 < tree.of_interest < math.inf:
+                self._plant_narrowed(tree, limits, clock)
+            elif not is_planted:
+                self._plant_all(tree, limits)
+        except Stopped:
+            return  # the tree is as it was
+        tree.run(clock, goes_on)
+
+    def _plant_all(self, tree: Tree, limits: Floats) -> None:
+        slack = self.curves.slack(limits)
+        if self._bound is None or not self._bound.serves(slack):
+            kind = SeriesBound if self.space.structure.in_series else StructureBound
+            self._bound = kind(self.curves, slack)
+        tree.clear(math.inf)
+        tree.plant(self.curves, self._bound, slack)
+
+    def _plant_narrowed(self, tree: Tree, limits: Floats, clock: Clock) -> None:
+        narrowed = narrow(self.space, self._rows, limits, tree.of_interest, clock)
+        if narrowed is None:
+            tree.clear(tree.of_interest)
+            return
+        tree.know(float(risk_of_loss(self.space, np.array(narrowed.least_loss))))
+        curves = Curves(self.space, narrowed.rows)
+        slack = curves.slack(limits)
+        bound = NarrowedBound(curves, np.maximum(slack, 0), narrowed)
+        tree.clear(tree.of_interest)
+        tree.plant(curves, bound, slack)
 
 
 class _LeastCost:
@@ -108,19 +150,19 @@ class _LeastCost:
     def _attempt(self, budget: float, clock: Clock, any_will_do: bool) -> bool:
         """Look for a design within the budget. Returns whether the search came to its end."""
         space, question = self._search.space, self._question
-        tree = self._search.tree(question.at_cost(budget).limits, question.max_risk)
+        tree = Tree(question.max_risk, 0.0)
         if self._best is not None and self._cost <= budget:
             tree.offer(self._best, min(space.risk(self._best), question.max_risk))
 
-        def goes_on() -> bool:
+        def goes_on(tree: Tree) -> bool:
             news.tell_best(space, question, "Searching for the least cost", self._best, self._floor)
             return tree.best is None or not any_will_do
 
-        finished = tree.run(clock, goes_on)
+        self._search.grow(tree, question.at_cost(budget), clock, goes_on)
         if tree.best is not None:
             self._best, self._cost = tree.best, float(space.used(tree.best)[self._resource])
             if self._steps:
                 self._steps.add("better", nodes=tree.nodes, **self._steps.state(tree.best))
-        elif finished:
+        elif tree.finished:
             self._floor = max(self._floor, budget + 1)
-        return finished
+        return tree.finished

@@ -29,7 +29,7 @@ class _Nodes(NamedTuple):
 
 
 class Tree:
-    """One search for the design of least risk, among those with at most `max_risk` and within `slack`.
+    """One search for the design of least risk, among those with at most `max_risk`.
 
     Attributes:
         best: The rows of the best design so far, by block.
@@ -37,11 +37,15 @@ class Tree:
         nodes: How many part designs have been bounded.
     """
 
-    def __init__(self, curves: Curves, bound: Bound, slack: Floats, max_risk: float, gap: float) -> None:
-        self._curves, self._bound, self._max_risk, self._gap = curves, bound, max_risk, gap
-        self._waiting = [_Nodes(np.zeros((1, 0), np.int64), slack[None], np.zeros(1))]
-        self._least_cut = math.inf
+    _curves: Curves
+    _bound: Bound
+
+    def __init__(self, max_risk: float, gap: float) -> None:
+        self._max_risk, self._gap = max_risk, gap
+        self._waiting: list[_Nodes] = []
+        self._least_cut = self._known_floor = 0.0
         self._batches = 0
+        self._is_cleared = False
         self.best: Indices | None = None
         self.risk = math.inf
         self.nodes = 0
@@ -51,14 +55,39 @@ class Tree:
         if risk <= self._max_risk and (self.best is None or risk < self.risk):
             self.best, self.risk = rows, risk
 
+    def clear(self, above: float) -> None:
+        """Drop what is waiting. From here on, the designs that `plant` does not bring have more risk than this."""
+        self._known_floor, self._waiting = self.floor, []
+        self._least_cut, self._is_cleared = math.nextafter(above, math.inf), True
+
+    def know(self, floor: float) -> None:
+        """Take a bound that holds for the designs of interest."""
+        self._known_floor = max(self._known_floor, min(floor, self.of_interest))
+
+    def plant(self, curves: Curves, bound: Bound, slack: Floats) -> None:
+        """After `clear`: the designs to search."""
+        self._curves, self._bound, self._batches = curves, bound, 0
+        if (slack >= 0).all():
+            self._waiting = [_Nodes(np.zeros((1, 0), np.int64), slack[None], np.array([self._known_floor]))]
+
+    @property
+    def of_interest(self) -> float:
+        """The most risk that a design may have and still matter."""
+        return min(self.risk, self._max_risk)
+
     @property
     def floor(self) -> float:
         """No design has less risk than this."""
-        return min(self.risk, self._least_cut, *(float(nodes.floors[0]) for nodes in self._waiting))
+        least = min([self._least_cut, *(float(nodes.floors[0]) for nodes in self._waiting)])
+        return min(self.risk, max(least, self._known_floor))
+
+    @property
+    def finished(self) -> bool:
+        return self._is_cleared and not self._waiting
 
     @property
     def proven(self) -> bool:
-        return not self._waiting and self._least_cut > self._cutoff(0.0)
+        return self.finished and (self._least_cut == math.inf or self._least_cut > self._cutoff(0.0))
 
     def _cutoff(self, gap: float) -> float:
         """The greatest bound with which a node is still of interest."""
@@ -66,8 +95,8 @@ class Tree:
             return self._max_risk
         return min(self.risk * (1 - max(TIE, gap)) - NEGLIGIBLE, sys.float_info.max)
 
-    def run(self, clock: Clock, goes_on: Callable[[], bool]) -> bool:
-        """Search while the clock runs and `goes_on` says so. Returns whether the search came to its end."""
+    def run(self, clock: Clock, goes_on: Callable[["Tree"], bool]) -> None:
+        """Search while the clock runs and `goes_on` says so."""
         while self._waiting:
             nodes = self._worth_it(self._waiting.pop())
             if not len(nodes.floors):
@@ -83,9 +112,8 @@ class Tree:
             self.nodes += children
             # The first dive is always made, unless the time is up.
             spent = clock.is_out(children * self._bound.work + _FIXED_WORK)
-            if (spent and (self._batches >= len(self._curves.rows) or not clock.left())) or not goes_on():
+            if (spent and (self._batches >= len(self._curves.rows) or not clock.left())) or not goes_on(self):
                 break
-        return not self._waiting
 
     def _worth_it(self, nodes: _Nodes) -> _Nodes:
         count = int(np.searchsorted(nodes.floors, self._cutoff(self._gap), "right"))
