@@ -1,6 +1,5 @@
 """The search on rows that are curves, on more blocks than the brute force of test_kinds can take."""
 
-import math
 import random
 
 import numpy as np
@@ -77,7 +76,7 @@ def test_the_search_with_chords_agrees_with_that_by_columns_alone(kind, rng):
     for few in (0, 100):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(method, "_FEW_BLOCKS", few)
-            patch.setattr(method, "_FIRST_TRY_IN_SERIES", math.inf)
+            patch.setattr(method, "_FIRST_TRY_IN_SERIES", 1e8)
             best = redopt.optimize(model, limits=limits)
             target = {"target": 0.9 * best.mttf} if kind is wearing else {"max_failure": best.unavailability**0.9}
             cheapest = redopt.optimize(model, limits={"mass": limits["mass"]}, **target)
