@@ -13,6 +13,7 @@ from redopt.reporting.wording import counted
 _FOLDED_ROWS = 2000
 # A short cell stays on one line where the page is wide, and a very short one always.
 _SHORT_TEXT, _VERY_SHORT_TEXT = 24, 12
+_MANY_COLUMNS = 6
 _FIGURE_AND_UNIT = re.compile(r"((?<!\S)\(?\d(?:[\d,.e-]*\d)? (?:× \S{1,20}|in [\d,.]+\S?|\S{1,8})(?!\S))")
 
 
@@ -77,8 +78,12 @@ def _table(table: Table, rows: range) -> str:
     if not rows or not columns:
         return ""
 
+    # Where a page has no room for so many columns, it may put each cell's title beside it.
+    is_wide = len(columns) >= _MANY_COLUMNS or (table.text_columns > 3 and len(columns) > 3)
+    titles = [f' data-title="{_attribute(title)}"' if is_wide else "" for title in table.titles]
+
     def cells(tag: str, texts: Sequence[str]) -> str:
-        return "".join(_cell(tag, texts[at], is_text=at < table.text_columns) for at in columns)
+        return "".join(_cell(tag, texts[at], at < table.text_columns, titles[at]) for at in columns)
 
     head, body = cells("th", table.titles), []
     if table.bars:
@@ -91,18 +96,22 @@ def _table(table: Table, rows: range) -> str:
             row += '<td class="bar"></td>'
         stands_out = at < table.changed < len(table.rows)
         body.append(f'<tr class="changed">{row}</tr>' if stands_out else f"<tr>{row}</tr>")
-    label = escape(table.name).replace("$", "&#36;")
+    label = f'aria-label="{_attribute(table.name)}"' + (' class="many-columns"' if is_wide else "")
     content = f"<thead><tr>{head}</tr></thead><tbody>{''.join(body)}</tbody>"
-    return f'<div class="scroll"><table aria-label="{label}">{content}</table></div>'
+    return f'<div class="scroll"><table {label}>{content}</table></div>'
 
 
-def _cell(tag: str, text: str, is_text: bool) -> str:
+def _attribute(text: str) -> str:
+    return escape(text).replace("$", "&#36;")
+
+
+def _cell(tag: str, text: str, is_text: bool, title: str) -> str:
     if not is_text:
-        return f'<{tag} class="figure">{escape(text)}</{tag}>'
+        return f'<{tag} class="figure"{title}>{escape(text)}</{tag}>'
     if " " in text and len(text) <= _SHORT_TEXT:
         kind = "whole" if len(text) <= _VERY_SHORT_TEXT else "short"
-        return f'<{tag} class="{kind}">{escape(text)}</{tag}>'
-    return f"<{tag}>{unbroken(text)}</{tag}>"
+        return f'<{tag} class="{kind}"{title}>{escape(text)}</{tag}>'
+    return f"<{tag}{title}>{unbroken(text)}</{tag}>"
 
 
 def unbroken(text: str) -> str:

@@ -9,6 +9,7 @@ from redopt.model.units import HOURS_PER_YEAR, hours_in, time_unit_named
 from redopt.reporting.wording import chance, counted, number, numeral
 
 PER_CENT_FROM = 0.02
+_MANY_DIGITS = 7
 _FIT_UP_TO = 1e-5  # for each hour
 _SPANS = (("year", HOURS_PER_YEAR), ("day", 24), ("hour", 1), ("minute", 1 / 60), ("second", 1 / 3600))
 _PERIODS = (("year", HOURS_PER_YEAR), ("month", HOURS_PER_YEAR / 12), ("week", 168), ("day", 24))
@@ -89,7 +90,8 @@ def period(time: float, unit: str | None) -> str:
 
 
 def _digits_in(value: float) -> int:
-    return len(f"{value:.11e}".partition("e")[0].replace(".", "").rstrip("0"))
+    """Up to a few: a figure that was worked out has many in every unit, and one fewer only by chance."""
+    return min(len(f"{value:.11e}".partition("e")[0].replace(".", "").rstrip("0")), _MANY_DIGITS)
 
 
 def _hours_in(unit: str | None) -> float | None:

@@ -105,6 +105,12 @@ def test_the_gain_is_told_against_the_target_and_the_price_in_its_unit():
     ]
 
 
+def test_a_tile_has_its_figures_in_one_form_and_the_target_as_it_was_given():
+    chance, exact, _ = recommendation(plan_of(one_block(reliability=0.7, uses={"cost": 1}), target=0.99)).tiles
+    assert (chance.value, chance.details) == ("0.81%", ["now 30%", "target 1%"])
+    assert exact.details == ["now 0.7", "target 0.99"]
+
+
 def test_what_is_kept_is_not_counted_as_added():
     plan = plan_of(one_block(reliability=0.9, units=2, keep_installed=True, uses={"cost": 5}), limits={"cost": 5})
     assert plan.added("cost") == 5 and plan.before == close(0.01)

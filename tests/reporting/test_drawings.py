@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from hypothesis import example as with_example
 from hypothesis import given, strategies
 
 import redopt
@@ -150,6 +151,7 @@ def test_a_state_graph_has_every_state_and_rate():
 @given(
     strategies.floats(-12, 12), strategies.floats(-14, 3), strategies.booleans(), strategies.sampled_from([330, 640])
 )
+@with_example(2.0, 2.25, True, 330)
 def test_ticks_never_collide(power, span, log, width):
     xs = 10**power * np.linspace(1, 1 + 10**span, 5)
     scene = chart_scene(Chart(Axis("x", log), Axis("y", log), [Series("", xs, xs)]), width)

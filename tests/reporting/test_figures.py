@@ -12,7 +12,9 @@ from matplotlib.text import Text
 
 import redopt
 from redopt import figures
+from redopt.reporting.drawing.chart import Axis, Chart, Series
 from redopt.reporting.drawing.files import figure_bytes, has_figure
+from redopt.reporting.drawing.matplotlib_figure import figure_of
 from tests.support import HOSTILE, ROOT, example
 
 NAMED = redopt.load(
@@ -45,6 +47,13 @@ def test_each_figure_is_drawn_with_its_names_as_typed_whatever_the_users_setting
     texts = [each for each in figure.findobj(Text) if each.get_text()]
     assert isinstance(figure, Figure) and text in [each.get_text() for each in texts]
     assert not any(each.get_usetex() or each.get_parse_math() for each in texts if "$" in each.get_text())
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_constant_hazard_is_drawn_without_a_warning():
+    chart = Chart(Axis("time"), Axis("hazard", log=True), [Series("", [0, 2], [1e-3, 1e-3 * (1 + 2e-16)])])
+    low, high = figure_of(chart).axes[0].get_ylim()
+    assert low < 0.5e-3 and high > 2e-3
 
 
 def test_a_notebook_gets_a_png():

@@ -80,6 +80,7 @@ def test_an_example_job_states_its_decision_and_reads_wide_and_narrow(show, job)
         resize(page, width)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(CLASHES) == []
+        assert page.eval_on_selector("#summary .scroll", "box => box.scrollWidth <= box.clientWidth")
 
 
 @needs_shared

@@ -12,6 +12,7 @@ import pytest
 
 import redopt
 from redopt.runtime import progress
+from redopt.tradeoffs.regret import Rematch, Trial
 from tests.support import ROOT, close, example, one_block
 
 
@@ -115,6 +116,42 @@ def test_a_section_that_cannot_be_made_is_named_in_a_note(read):
     blocks = {f"b{at}": {"reliability": 0.999} for at in range(401)}
     result, text = read(redopt.load({"blocks": blocks}))
     assert "diagram" not in result.sections and "The report leaves out the diagram: " in text
+
+
+def test_the_weakest_cut_is_told_by_what_it_cuts_off(read):
+    assert "16% of the risk, and its loss cuts off Airport." in read(example("metro_network"))[1]
+
+
+def test_a_node_that_fails_is_cut_off_with_all_behind_it(read):
+    links = [["A", "B", "ab"], ["B", "C", "bc"], ["C", "D", "cd"], ["D", "E", "de"]]
+    blocks = {name: {"reliability": 0.99} for *_, name in links} | {"router": {"reliability": 0.5}}
+    network = {"links": links, "terminals": "all", "nodes": {"B": "router"}}
+    assert "cuts off A and B." in read(redopt.load({"blocks": blocks, "structure": {"network": network}}))[1]
+
+
+def test_blocks_whose_shares_read_alike_are_all_named(read):
+    assert "database_a (28%) and database_b (28%)." in read(example("three_zones"))[1]
+
+
+def test_a_figure_that_was_worked_out_stays_in_the_models_unit(read):
+    blocks = {f"b{km}": {"mtbf": 8760 * 800 / km} for km in range(4285, 4305)}
+    assert "months" not in read(redopt.load({"mission_time": 10, "blocks": blocks}))[1]
+
+
+def test_a_front_that_beats_an_unproven_recommendation_says_so(read):
+    said = "This front holds a design that is better than the recommended one."
+    blocks = {"a": {"reliability": 0.8, "uses": {"cost": 2}}, "b": {"reliability": 0.6, "uses": {"cost": 5}}}
+    model = redopt.load({"blocks": blocks, "limits": {"cost": 12}})
+    greedy, text = read(model, method="gradient")
+    assert greedy.optimum.reliability < redopt.optimize(model).reliability and said in text
+    assert said not in read(model)[1]
+
+
+def test_searches_that_were_cut_short_do_not_count_for_the_design(read, monkeypatch):
+    model = one_block(10, mtbf=100, error_factor=3, uses={"cost": 1})
+    assert "This design stays the best in 50 of them (100%)." in read(model, limits={"cost": 3})[1]
+    monkeypatch.setattr(Rematch, "__call__", lambda self, number: Trial(0.1, 0.0, proven=False))
+    assert "stays the best in" not in read(model, limits={"cost": 3})[1]
 
 
 def test_an_unknown_resource_for_the_front_is_refused(read):

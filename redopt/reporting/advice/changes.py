@@ -75,19 +75,19 @@ def block_labels(system: System) -> dict[str, str]:
     return labels
 
 
-def headline(changes: Sequence[Change]) -> str:
+def headline(changes: Sequence[Change], noun: str = "block") -> str:
     """The changes by name, such as "Add 2 × pump and 1 × valve; build link 7." Of many, only the first are named."""
     if not changes:
         return "Keep the installed design."
-    if len(text := _in_words(changes, len(changes))) <= _LONGEST_IN_FULL:
+    if len(text := _in_words(changes, len(changes), noun)) <= _LONGEST_IN_FULL:
         return text
     named = 1
-    while named + 2 < len(changes) and len(_in_words(changes, named + 1)) <= _LONGEST_IN_PART:
+    while named + 2 < len(changes) and len(_in_words(changes, named + 1, noun)) <= _LONGEST_IN_PART:
         named += 1
-    return _in_words(changes, named)
+    return _in_words(changes, named, noun)
 
 
-def _in_words(changes: Sequence[Change], named: int) -> str:
+def _in_words(changes: Sequence[Change], named: int, noun: str) -> str:
     by_verb: dict[str, list[str]] = {}
     for change in changes[:named]:
         verb, what = _action(change)
@@ -101,7 +101,7 @@ def _in_words(changes: Sequence[Change], named: int) -> str:
             verb = "add a unit to each of" if is_one_each else "add units to"
         elif verbs == {"build"}:
             verb = "build"
-        text += f"; and {verb} {counted(len(others), 'more block')}"
+        text += f"; and {verb} {counted(len(others), f'more {noun}')}"
     return f"{text[0].upper()}{text[1:]}."
 
 

@@ -19,6 +19,7 @@ from redopt.tradeoffs.importance import Stakes
 _SHOWN_BLOCKS, _SHOWN_CUTS = 10, 6
 _NAMED_BLOCKS, _NAMED_WITH_TIES = 3, 5
 _WORTH_NAMING = 0.05  # of the largest share
+_ALIKE = 0.95
 _QUICK_STEPS = 2_000_000
 
 
@@ -44,6 +45,11 @@ class Risk:
     def cuts(self) -> list[Cut]:
         """In a series each block is a cut, so they add nothing."""
         return [] if compiled(self.system).in_series else self.stakes.cuts(_SHOWN_CUTS)
+
+    @property
+    def weakest_cut(self) -> Cut | None:
+        """Also of a series, as a network is while it is a tree."""
+        return next(iter(self.cuts or self.stakes.cuts(1)), None)
 
     def without(self, change: Change) -> float:
         """Q with all changes but this one."""
@@ -95,10 +101,14 @@ class Risk:
     def largest_shares(self) -> str:
         shares = [_without_rounding(share) for share in self.shares.values()]
         least = max(shares[:_NAMED_BLOCKS][-1], _WORTH_NAMING * shares[0])
-        pairs = zip(self.shares, shares, strict=True)
-        named = [f"{name} ({percent(share)})" for name, share in pairs if share >= least and share > 0]
+        # A block whose share reads the same as a named one's is named too.
+        named = [
+            f"{name} ({percent(share)})"
+            for name, share in zip(self.shares, shares, strict=True)
+            if share > 0 and (share >= least or (share > _ALIKE * least and percent(share) == percent(least)))
+        ]
         if len(named) > _NAMED_WITH_TIES:
-            named[_NAMED_BLOCKS:] = [f"{len(named) - _NAMED_BLOCKS:,} more with as much"]
+            named[_NAMED_BLOCKS:] = [f"{len(named) - _NAMED_BLOCKS:,} more with about as much"]
         if not named:
             return "No single block holds a share of the risk."
         subject = "shares of the risk lie" if len(named) > 1 else "share of the risk lies"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from redopt.analysis.analyze import Analysis
 from redopt.model.enums import Measure, Status
 from redopt.model.goal import TOTAL_COST
+from redopt.model.structure import Network
 from redopt.reporting import phrases, wording
 from redopt.reporting.advice.changes import Change, headline
 from redopt.reporting.advice.plan import Plan, terms_of
@@ -36,7 +37,14 @@ class Summary(NamedTuple):
 def recommendation(plan: Plan, changes: Sequence[Change] | None = None) -> Summary:
     """`changes` are the plan's, in the order in which to name them."""
     sentences = [*_outcome(plan), *_price(plan), *_total_cost(plan)]
-    return Summary(headline(plan.changes if changes is None else changes), sentences, list(_tiles(plan))[:_MOST_TILES])
+    words = headline(plan.changes if changes is None else changes, _noun(plan))
+    return Summary(words, sentences, list(_tiles(plan))[:_MOST_TILES])
+
+
+def _noun(plan: Plan) -> str:
+    structure = plan.system.structure
+    links = {name for _, _, name in structure.links} if isinstance(structure, Network) else set()
+    return "link" if all(change.spec.name in links for change in plan.changes) else "block"
 
 
 def _expected(plan: Plan) -> float | None:
@@ -98,12 +106,10 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
     best, terms, context, before = plan.best, plan.terms, plan.context, plan.before
     digits, target = _digits(plan), target_of(best)
     if plan.after is not None:
-        details = [f"now {terms.say(before, digits)}"] if before is not None and plan.changes else []
-        if (expected := _expected(plan)) is not None:
-            details.append(f"expected {terms.say(expected, digits)}")
-        if target is not None:
-            details.append(f"target {terms.say(target, digits)}")
-        yield Tile(terms.label(), terms.say(plan.after, digits), details)
+        others = {"now": before if plan.changes else None, "expected": _expected(plan), "target": target}
+        known = {name: value for name, value in others.items() if value is not None}
+        after, *texts = terms.column([plan.after, *known.values()], digits)
+        yield Tile(terms.label(), after, [f"{name} {text}" for name, text in zip(known, texts, strict=True)])
     if plan.after is not None and best.measure != Measure.MTTF:
         yield _exact_tile(plan, plan.after)
     if (total := best.total_cost) is not None:
@@ -120,15 +126,19 @@ def _tiles(plan: Plan) -> Iterator[Tile]:
 
 def _exact_tile(plan: Plan, after: float) -> Tile:
     """The same figure as an engineer would state it: a PFD, an availability in per cent, or P."""
-    best, before = plan.best, plan.before if plan.changes else None
+    best, before, target = plan.best, plan.before if plan.changes else None, target_of(plan.best)
     if plan.terms.is_pfd:
         details = [] if before is None else [f"now {wording.number(before, 3)}"]
+        if target is not None:
+            details.append(f"target {wording.number(target)}")
         return Tile("PFD, mean", wording.number(after, 3), [*details, sil_band(best.sil)])
     say = phrases.availability if best.measure == Measure.AVAILABILITY else wording.chance
     details = []
     if before is not None:
         p = plan.terms.figures(before).get(best.measure)
         details.append("now almost 0" if p is None else f"now {say(p, before)}")
+    if target is not None:
+        details.append(f"target {say(1 - target, target)}")
     return Tile(wording.LABELS[best.measure], say(getattr(best, best.measure), after), details)
 
 

@@ -16,7 +16,10 @@ from redopt.runtime.clock import check_running
 _MOST_INTEGRALS = 40
 _MOST_DIGITS = 4
 _SHOWN_ALONE = 15
-_TAKEN_OUT = "A unit that is taken out counts at its full price; for plant that is paid for, set keep_installed."
+_TAKEN_OUT = (
+    "An installed unit that goes is credited at its full price; for plant that is paid for, set keep_installed."
+)
+_POOLED = "A spare is taken to stand in for any unit of its block."
 
 
 def figures_without(plan: Plan, risk: Risk | None) -> dict[Change, float]:
@@ -63,7 +66,14 @@ def changes_pieces(plan: Plan, without: Mapping[Change, float], every_block: boo
         yield Table("changes", list(columns), rows, 3, most=_SHOWN_ALONE, bars=bars)
     if any(change.takes_units_out for change in changes):
         remark = f"{remark} {_TAKEN_OUT}".strip()
+    if any(map(_adds_a_shared_spare, changes)):
+        remark = f"{remark} {_POOLED}".strip()
     yield Paragraph(remark, Tone.QUIET)
+
+
+def _adds_a_shared_spare(change: Change) -> bool:
+    spec, counts = change.spec, change.after.counts
+    return not spec.majority and 1 < spec.needed(counts) < sum(counts)
 
 
 def _spares(plan: Plan, names: list[str]) -> list[str]:
@@ -91,4 +101,5 @@ def _add_worths(columns: dict[str, list[str]], plan: Plan, without: Mapping[Chan
     most = max((worth for worth in worths if math.isfinite(worth)), default=0.0)
     bars = [worth / most if most > 0 and math.isfinite(worth) else 0.0 for worth in worths]
     stated = ", at the stated failure figures" if plan.best.robust else ""
-    return bars, f"Each change is valued by taking it alone out of the design{stated}. With all of them: {with_all}."
+    remark = f"Each change is valued by undoing only that one{stated}, so the values do not add up."
+    return bars, f"{remark} With all the changes: {with_all}."

@@ -62,6 +62,11 @@ class Chart:
         for index, series in enumerate(self.series):
             yield series, series.colour or COLOURS[index % len(COLOURS)]
 
+    def values(self, axis: Literal["x", "y"]) -> Floats:
+        """All that the axis must hold."""
+        values = [np.asarray(series.xs if axis == "x" else series.ys, float) for series in self.series]
+        return np.concatenate([*values, np.array([rule.value for rule in self.rules if rule.axis == axis], float)])
+
     def with_x(self, factor: float, label: str) -> "Chart":
         """In another unit along the x axis."""
         series = [replace(each, xs=factor * np.asarray(each.xs)) for each in self.series]

@@ -23,6 +23,7 @@ _STANDBY_STYLES: dict[str, Style] = {"hot": "line_dots", "warm": "dashed", "cold
 # A chance that stays under this is drawn on a log axis, where its rise can be seen.
 _SMALL_CHANCE = 0.02
 _MOST_STATES = 8
+_DWARFING = 20
 
 
 def _value(figures: Mapping[str, object], key: str) -> float:
@@ -66,6 +67,8 @@ def curves_chart(
             for curves, name, colour, style in lines
             if (values := _known(getattr(curves, key))) is not None
         ]
+        if key == "failure_density" and not log and len(series) == 2 and _dwarfs(series[1], series[0]):
+            del series[1]
         if _known(getattr(result, key)) is not None:
             charts.append(Chart(time, Axis(label, log), series, rules))
     if states := result.states:
@@ -73,6 +76,11 @@ def curves_chart(
         first = f", the first {_MOST_STATES}" if len(states) > _MOST_STATES else ""
         charts.append(Chart(time, Axis(STATES_LABEL + first), series))
     return Panels(charts)
+
+
+def _dwarfs(other: Series, own: Series) -> bool:
+    """On one plain axis with it, the own curve would be a flat line."""
+    return bool(np.nanmax(other.ys) > _DWARFING * np.nanmax(own.ys))
 
 
 def _known(values: Floats | None) -> Floats | None:

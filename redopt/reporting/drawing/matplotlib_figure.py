@@ -4,16 +4,19 @@ from redopt.reporting.drawing.library import PlainFigure, plain_text  # isort: s
 
 from itertools import groupby
 
+import numpy as np
 from matplotlib import patches, patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from redopt.model.arrays import Floats
 from redopt.reporting.drawing.chart import Bars, Chart, Panels, Series
 from redopt.reporting.drawing.kinds import Drawing
 from redopt.reporting.drawing.palette import BLUE, FAINT, INK, MUTED, WHITE
 from redopt.reporting.drawing.plotting import dot_size
+from redopt.reporting.drawing.scale import FLAT
 from redopt.reporting.drawing.scene import Box, Circle, Dash, Dots, Line, Polygon, Scene, Text
 from redopt.reporting.wording import number
 
@@ -62,8 +65,12 @@ def _chart(axes: Axes, chart: Chart) -> None:
         draw = axes.axvline if rule.axis == "x" else axes.axhline
         draw(rule.value, color=rule.colour, linewidth=1, linestyle="--", label=rule.label)
     if chart.x.log:
+        if ends := _around_flat(chart.values("x")):
+            axes.set_xlim(ends)
         axes.set_xscale("log", nonpositive="mask")
     if chart.y.log:
+        if ends := _around_flat(chart.values("y")):
+            axes.set_ylim(ends)
         axes.set_yscale("log", nonpositive="mask")
     for line, axis, (low, high) in ((axes.xaxis, chart.x, axes.get_xlim()), (axes.yaxis, chart.y, axes.get_ylim())):
         line.set_label_text(axis.label, color=INK, fontsize=10)
@@ -76,6 +83,14 @@ def _chart(axes: Axes, chart: Chart) -> None:
         axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     elif named:
         axes.legend(frameon=False, fontsize=9)
+
+
+def _around_flat(values: Floats) -> tuple[float, float] | None:
+    """The ends of a log axis whose values are all alike, which Matplotlib cannot find by itself."""
+    shown = values[np.isfinite(values) & (values > 0)]
+    if not len(shown) or shown.max() > shown.min() * (1 + FLAT):
+        return None
+    return float(shown.min()) / 3, float(shown.max()) * 3
 
 
 def _series(axes: Axes, series: Series, colour: str) -> None:

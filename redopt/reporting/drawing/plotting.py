@@ -38,8 +38,8 @@ def chart_scene(chart: Chart, width: float) -> Scene:
 class _Plot:
     def __init__(self, chart: Chart, width: float) -> None:
         self.chart, self.width = chart, width
-        self.x = Scale.around(chart.x, _all_values(chart, "x"))
-        self.y = Scale.around(chart.y, _all_values(chart, "y"))
+        self.x = Scale.around(chart.x, chart.values("x"))
+        self.y = Scale.around(chart.y, chart.values("y"))
         self.top, self.bottom, self.right = 30.0, min(0.56 * width, _TALLEST), width - 16
         self.y_ticks = self.y.ticks(int((self.bottom - self.top) // _TICK_SPACING) + 2)
         self.y_texts = self.y.tick_texts(self.y_ticks)
@@ -123,11 +123,6 @@ def dot_size(count: int) -> float:
     if count > 400:
         return 2.5
     return 4.0 if count > 60 else 6.0
-
-
-def _all_values(chart: Chart, axis: str) -> Floats:
-    values = [np.asarray(series.xs if axis == "x" else series.ys, float) for series in chart.series]
-    return np.concatenate([*values, np.array([rule.value for rule in chart.rules if rule.axis == axis], float)])
 
 
 def _stairs(points: list[Point]) -> list[Point]:

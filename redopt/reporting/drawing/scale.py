@@ -11,7 +11,7 @@ from redopt.reporting.wording import number
 
 _MARGIN = 0.04
 # Values that differ by less than this share are drawn as one: their ticks would need too many digits.
-_FLAT = 1e-8
+FLAT = 1e-8
 # A log axis shows no more than this, so that a curve's way up from 0 does not flatten the rest.
 _MOST_DECADES = 30
 _EVEN_BELOW_DECADES, _POWERS_ONLY_FROM_DECADES = 0.7, 2.6
@@ -34,7 +34,7 @@ class Scale:
         if axis.log:
             low = max(low, high - _MOST_DECADES)
         margin = _MARGIN * (high - low)
-        if high - low <= _FLAT * (1 if axis.log else abs(high)):
+        if high - low <= FLAT * (1 if axis.log else abs(high)):
             margin = 0.5 if axis.log or not high else 0.1 * abs(high)
         starts_at_zero = low == 0 and not axis.log
         return cls(axis, low if starts_at_zero else low - margin, high + margin)
@@ -51,7 +51,7 @@ class Scale:
         decades = self.high - self.low
         if decades < _EVEN_BELOW_DECADES:
             return _even(10**self.low, 10**self.high, most, False)
-        factors = (1,) if decades > _POWERS_ONLY_FROM_DECADES else (1, 2, 5)
+        factors = (1,) if decades > min(_POWERS_ONLY_FROM_DECADES, most / 2) else (1, 2, 5)
         powers = range(math.floor(self.high), math.floor(self.low) - 1, -math.ceil(decades / most))
         values = [float(f"{factor}e{power}") for power in powers for factor in factors]
         return sorted(value for value in values if value > 0 and self.low <= math.log10(value) <= self.high)

@@ -8,8 +8,9 @@ from typing import NamedTuple, TypedDict
 from redopt.analysis.chains.chain import Unsolved
 from redopt.analysis.result import design_text, units_text
 from redopt.analysis.uncertainty.expectation import expected_failure
+from redopt.model.enums import Measure
 from redopt.model.system import BlockDesign, Spec, design_to_dict, resources_used
-from redopt.reporting import wording
+from redopt.reporting import phrases, wording
 from redopt.reporting.advice.terms import Terms
 from redopt.reporting.advice.verdict import target_of
 from redopt.reporting.drawing.charts import front_chart
@@ -26,7 +27,8 @@ _ELEMENTS = """<div class="explorer">
 <button id="to-recommended" type="button">Recommended</button>
 <button id="to-knee" type="button">Knee</button>
 </div>
-<p class="quiet on-screen">Choose a point to see its design. The knee is where further spending starts to buy less.</p>
+<p class="quiet"><span class="on-screen">Choose a point to see its design.</span> The vertical scale is logarithmic.
+Up to the knee, spending removes more risk than it does on average over this front; past it, less.</p>
 </div>
 <div id="chosen" aria-live="polite">
 <h3 id="chosen-title"></h3>
@@ -126,6 +128,12 @@ def _now(front: Front, study: Study) -> Mapping[str, object]:
     return figures
 
 
+def _exact(figures: Mapping[str, object], key: str) -> str:
+    if key == Measure.AVAILABILITY:
+        return phrases.availability(wording.number_in(figures, key), wording.number_in(figures, "unavailability"))
+    return wording.figure(figures, key)
+
+
 def _data(front: Front, study: Study, terms: Terms) -> _Data:
     points, knee, recommended = _points(front, study)
     system, installed = study.system, study.system.installed()
@@ -142,11 +150,11 @@ def _data(front: Front, study: Study, terms: Terms) -> _Data:
         "blocks": list(system.specs),
         "texts": texts,
         "designs": designs,
-        "resources": [study.context.title(name) for name in resources],
+        "resources": [study.title_of(name) for name in resources],
         "amounts": [[point.resources[name] for name in resources] for point in points],
         "labels": [terms.label() + expected, ("PFD" if terms.is_pfd else wording.LABELS[exact]) + stated],
         "figures": [
-            [wording.MISSING if value is None else terms.say(value), wording.figure(point.figures, exact)]
+            [wording.MISSING if value is None else terms.say(value), _exact(point.figures, exact)]
             for point, value in zip(points, values, strict=True)
         ],
         "heights": [None if value is None else scale * value for value in values],

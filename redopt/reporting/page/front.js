@@ -3,6 +3,7 @@
 (() => {
   const [SHOWN_BLOCKS, SHOWN_CHANGES] = [12, 20];
   const [BLUE, GREEN, GREY, ORANGE, RED, FAINT] = ["#1f66b3", "#22774d", "#5f6c7b", "#d9741a", "#c0392b", "#e3e8ee"];
+  const ON_PAPER = { width: 360, height: 300 };
   const data = JSON.parse(document.getElementById("front-data").textContent);
   const chart = document.getElementById("chart");
   const slider = document.getElementById("point");
@@ -98,9 +99,8 @@
     taken.push({ left, right: left + width, base });
   }
 
-  function draw() {
-    const { width, height } = chart.getBoundingClientRect();
-    const [left, right, top, bottom] = [52, width - 16, 28, height - 42];
+  function draw({ width, height } = chart.getBoundingClientRect()) {
+    const [left, right, top, bottom] = [52, width - 16, 34, height - 42];
     const [x0, x1] = padded([...xs, data.limit ?? NaN]);
     const [y0, y1] = padded([...ys, Math.log10(data.target ?? NaN)]);
     const toX = (x) => left + ((x - x0) / (x1 - x0)) * (right - left);
@@ -158,8 +158,8 @@
     ring.setAttribute("cx", places[point][0]);
     ring.setAttribute("cy", places[point][1]);
     const other = point === data.recommended ? installed : (data.recommended ?? installed);
-    const shown = [point, other];
-    const titles = [titleOf(point), other === installed ? "Now" : "Recommended"];
+    const shown = [other, point];
+    const titles = [other === installed ? "Now" : "Recommended", titleOf(point)];
     const figures = [
       ...data.labels.map((label, i) => [label, ...shown.map((at) => data.figures[at][i])]),
       ...data.resources.map((name, i) => [name, ...shown.map((at) => amount(data.amounts[at][i]))]),
@@ -173,7 +173,8 @@
     const shownChanges = changed.length <= SHOWN_CHANGES ? changed.length : SHOWN_BLOCKS;
     const count = rows.length <= SHOWN_BLOCKS ? rows.length : shownChanges;
     const from = other === installed ? "the installed design" : "the recommended design";
-    const title = `${titleOf(point)}: it differs from ${from} in ${changed.length} of ${rows.length} blocks`;
+    const how = changed.length ? `differs from ${from} in ${changed.length} of ${rows.length} blocks` : `is ${from}`;
+    const title = `${titleOf(point)}: it ${how}`;
     document.getElementById("chosen-title").textContent = title;
     fill("chosen-figures", ["", ...titles], figures.map((cells) => ({ cells })), true);
     fill("chosen-design", ["Block", ...titles], rows.slice(0, count), false);
@@ -181,7 +182,8 @@
     const rest = document.getElementById("chosen-rest");
     const hidden = Math.max(changed.length - count, 0);
     rest.hidden = count === rows.length;
-    rest.firstChild.textContent = `${rows.length - count} more blocks, of which ${hidden || "none"} differ`;
+    const more = rows.length - count === 1 ? "1 more block" : `${rows.length - count} more blocks`;
+    rest.firstChild.textContent = hidden ? `${more}, of which ${hidden} differ` : `${more}, the same in both`;
   }
 
   chart.addEventListener("click", (event) => {
@@ -197,5 +199,8 @@
   toRecommended.hidden = data.recommended === null;
   toRecommended.addEventListener("click", () => choose(data.recommended));
   draw();
-  new ResizeObserver(draw).observe(chart);
+  new ResizeObserver(() => draw()).observe(chart);
+  // Drawn for the screen and then shrunk, its text would be too small on paper.
+  addEventListener("beforeprint", () => draw(ON_PAPER));
+  addEventListener("afterprint", () => draw());
 })();

@@ -57,7 +57,10 @@ def _proof(best: Optimum, study: Study) -> str:
     text = "A better design may exist."
     if best.bound is None:
         return text
-    text += f" It is proven that {bound(best, study.context)}"
-    if best.minimize is None and study.terms is not None and study.terms.is_downtime:
-        text += f", which is {study.terms.say(best.bound)} a year"
-    return f"{text}."
+    terms = study.terms
+    if best.minimize is not None or terms is None or not terms.is_downtime:
+        return f"{text} It is proven that {bound(best, study.context)}."
+    least = f"{terms.say(best.bound, terms.digits_to_tell(best.bound, best.unavailability))} a year"
+    gap = "" if best.gap is None else f" (gap {100 * best.gap:.3g}%)"
+    average = " on average" if best.robust else ""
+    return f"{text} It is proven that none within the limits is down for less than {least}{average}{gap}."

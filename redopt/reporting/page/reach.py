@@ -24,6 +24,7 @@ _MOST_POINTS, _LEAST_POINTS, _MOST_CELLS = 12_000, 20, 600_000
 # The front goes so far past the limit; or else past the recommended design by twice what that adds, within these.
 _PAST_THE_LIMIT = 1.2
 _LEAST_PAST_THE_ANSWER, _MOST_PAST_THE_ANSWER = 1.15, 1.5
+_MOST_FOR_A_TOTAL = 3
 # Unless `over` asks for it, the front gets this long, or twice as long as the search took.
 _LEAST_SECONDS = 2.0
 # Designs that fail with this chance or more are of no use, and would take the chart's room and its knee.
@@ -99,6 +100,10 @@ def _limits(study: "Study", over: list[str]) -> Mapping[str, float] | None:
 def _past_the_answer(plan: Plan, resource: str) -> float:
     added = plan.added(resource)
     used = plan.used_before[resource] + max(added, 0)
+    if plan.best.minimize == TOTAL_COST and resource == find_resource(plan.system.resources, "cost"):
+        # As far as the least total, since any design that costs less than that might have been a rival.
+        past_total = min(_PAST_THE_LIMIT * (plan.best.total_cost or 0.0), _MOST_FOR_A_TOTAL * used)
+        return max(past_total, _MOST_PAST_THE_ANSWER * used)
     if added <= 0:
         return _MOST_PAST_THE_ANSWER * used
     return min(max(used + 2 * added, _LEAST_PAST_THE_ANSWER * used), _MOST_PAST_THE_ANSWER * used)

@@ -81,6 +81,11 @@ class Study:
     def keeps_installed(self) -> bool:
         return any(spec.keep_installed for spec in self.system.top)
 
+    def title_of(self, resource: str) -> str:
+        """For an axis or a column of amounts, which leave out what is installed if all of that is kept."""
+        title = self.context.title(resource)
+        return f"added {title}" if all(spec.keep_installed for spec in self.system.top) else title
+
     @property
     def which(self) -> str:
         """To say which design a section is about."""

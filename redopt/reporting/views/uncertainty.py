@@ -90,15 +90,21 @@ def _share(share: float, draws: int) -> str:
 
 def _regret(regret: Regret, context: Context) -> Iterator[str]:
     draws, figure = regret["draws"], regret["figure"]
-    text = f"Solved again for {wording.counted(draws, 'draw')}, it stays the best in {percent(regret['stays_best'])}"
+
+    def count(share: float) -> str:
+        return f"{round(share * draws):,}"
+
+    text = f"The search was repeated for {wording.counted(draws, 'draw')}."
+    text += f" This design stays the best in {count(regret['stays_best'])} of them ({percent(regret['stays_best'])})"
     if regret["misses_target"]:
-        text += f", and misses the target in {percent(regret['misses_target'])}"
+        text += f", and misses the target in {count(regret['misses_target'])}"
     yield f"{text}."
     if regret["rival"] is None:
         return
     mean, worst = (context.amount(figure, loss, 3) for loss in (regret["mean_loss"], regret["worst_loss"]))
-    text = f"In the {percent(regret['beaten'])} where another design is better, its {context.name(figure)} is higher"
+    text = f"In the {count(regret['beaten'])} where another is better, this design's {context.name(figure)} is"
     ratio = regret["median_ratio"]
-    typically = f", or typically {number(ratio, 3)} times the best" if ratio and ratio < math.inf else ""
-    yield f"{text} by {mean} on average{typically}; and by {worst} at worst."
-    yield f"Its closest rival, the best in {percent(regret['rival_best'])}, differs in {blocks_text(regret['rival'])}."
+    if ratio and ratio < math.inf:
+        text += f" typically {wording.gain(float(f'{ratio - 1:.2g}') + 1)} times the best:"
+    yield f"{text} higher by {mean} on average, and by {worst} at worst."
+    yield f"Its closest rival is the best in {count(regret['rival_best'])}, and has {blocks_text(regret['rival'])}."

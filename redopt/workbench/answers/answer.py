@@ -113,8 +113,8 @@ def _risk_html(study: Study) -> str:
 def diagram_html(study: Study) -> str:
     weakest: Sequence[str] = ()
     with suppress(Stopped, Unsolved):
-        if isinstance(study.model.structure, Network) and study.risk and study.risk.cuts:
-            weakest = study.risk.cuts[0].blocks
+        if isinstance(study.model.structure, Network) and study.risk and (cut := study.risk.weakest_cut):
+            weakest = cut.blocks
     try:
         scene = picture(study.plan.best if study.plan else study.model, weakest=weakest)
     except ModelError as error:

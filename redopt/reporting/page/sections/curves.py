@@ -32,7 +32,8 @@ def section(study: Study) -> Section | None:
         charts = _with_early_availability(study, own, charts)
     if not charts:
         return None
-    return Section("Over time", "", [Picture(Panels([_in_readers_terms(chart, study) for chart in charts]))])
+    lead = "From the initial state." if model.markov else "From the start, when every unit is new."
+    return Section("Over time", lead, [Picture(Panels([_in_readers_terms(chart, study) for chart in charts]))])
 
 
 def _charts(study: Study, own: Curves) -> list[Chart]:

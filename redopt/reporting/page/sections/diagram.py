@@ -2,9 +2,11 @@
 
 from contextlib import suppress
 
+from redopt.analysis.structure.cuts import Cut
 from redopt.model.structure import FaultTree, Network
 from redopt.reporting import phrases
 from redopt.reporting.advice.changes import block_labels
+from redopt.reporting.advice.severed import cut_off
 from redopt.reporting.drawing.models import picture
 from redopt.reporting.page.section import PHONE_WIDTH, Folded, Part, Picture, Section
 from redopt.reporting.page.study import Study
@@ -15,6 +17,7 @@ from redopt.runtime.clock import Stopped, check_running
 # A larger picture is folded away, and gets no second layout for a phone.
 _TALLEST = 1800
 _FEW_LINKS = 20
+_NAMED_NODES = 5
 
 
 def section(study: Study) -> Section:
@@ -24,18 +27,15 @@ def section(study: Study) -> Section:
     subject = study.plan.best if study.plan else study.installed_model
     lead = f"The system {study.which}."
     if isinstance(model.structure, Network):
-        cuts = []
+        cut = None
         with suppress(Stopped):
             check_running()
-            cuts = study.risk.cuts if study.risk else []
-        weakest = cuts[0].blocks if cuts else ()
+            cut = study.risk.weakest_cut if study.risk else None
+        weakest = cut.blocks if cut else ()
         narrow = picture(subject, PHONE_WIDTH, weakest) if len(model.structure.links) <= _FEW_LINKS else None
         parts: list[Part] = [Picture(picture(subject, weakest=weakest), narrow)]
-        if cuts:
-            share = percent(cuts[0].share)
-            labels = block_labels(study.system)
-            names = phrases.listed([labels[name] for name in weakest])
-            parts.append(Paragraph(f"The weakest cut is {names}. It holds {share} of the risk."))
+        if cut:
+            parts.append(Paragraph(_weakest_cut(cut, model.structure, study)))
         return Section("Map", lead, parts)
     title = "Fault tree" if isinstance(model.structure, FaultTree) else "Block diagram"
     scene = picture(subject)
@@ -44,3 +44,14 @@ def section(study: Study) -> Section:
             title, lead, [Folded(f"Show the picture of {counted(len(model.blocks), 'block')}", [Picture(scene)])]
         )
     return Section(title, lead, [Picture(scene, picture(subject, PHONE_WIDTH))])
+
+
+def _weakest_cut(cut: Cut, network: Network, study: Study) -> str:
+    labels = block_labels(study.system)
+    text = f"The weakest cut is {phrases.listed([labels[name] for name in cut.blocks])}."
+    text += f" It holds {percent(cut.share)} of the risk"
+    if lost := cut_off(network, study.design, cut.blocks):
+        if len(lost) > _NAMED_NODES + 1:
+            lost[_NAMED_NODES:] = [counted(len(lost) - _NAMED_NODES, "more node")]
+        text += f", and its loss cuts off {phrases.listed(lost)}"
+    return f"{text}."

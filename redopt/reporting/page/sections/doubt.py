@@ -10,7 +10,7 @@ from redopt.reporting.page.section import Folded, Part, Picture, Section
 from redopt.reporting.page.study import Study
 from redopt.reporting.views import uncertainty as view
 from redopt.reporting.views.money import robust_pieces
-from redopt.reporting.views.pieces import Paragraph, Table
+from redopt.reporting.views.pieces import Paragraph, Table, Tone
 from redopt.reporting.wording import counted
 from redopt.runtime.clock import Stopped
 from redopt.tradeoffs.spread import Uncertainty
@@ -19,6 +19,8 @@ from redopt.tradeoffs.uncertainty import study_of, uncertainty
 # The problem is solved again for so many draws, if one search is quick and these seconds allow enough of them.
 _SEARCHES, _FEWEST_SEARCHES = 50, 20
 _SECONDS, _QUICK_SEARCH = 8.0, 3.0
+_UNPROVEN = "the best design was not proven"
+_OFTEN = 0.5
 _NOT_SOLVED_AGAIN = "It would take longer to say how often the design stays the best; uncertainty does so."
 
 
@@ -30,7 +32,9 @@ def section(study: Study) -> Section | None:
     if study.plan is not None:
         searches = _SEARCHES if study.plan.best.seconds < _QUICK_SEARCH else 0
         result = study_of(study.model, study.plan.best, searches=searches, time_limit=seconds)
-        if result.regret is None or result.regret["draws"] < _FEWEST_SEARCHES:
+        # A search that was cut short finds no rival, which would count for the design.
+        is_unproven = any(_UNPROVEN in note for note in result.notes)
+        if result.regret is None or result.regret["draws"] < _FEWEST_SEARCHES or is_unproven:
             result = replace(result, regret=None, stays_best=None)
             study.notes.append(_NOT_SOLVED_AGAIN)
     else:
@@ -38,11 +42,14 @@ def section(study: Study) -> Section | None:
         result = uncertainty(study.model, design="installed", measure=terms.measure, time=time, time_limit=seconds)
     if not result.samples:
         raise Stopped
-    study.notes += [note for note in result.notes if "draw" in note and "after solving again" not in note]
+    own = [note for note in result.notes if "after solving again" not in note and _UNPROVEN not in note]
+    study.notes += [note for note in own if "draw" in note]
     parts: list[Part] = [Paragraph(_spread(result, terms))]
     # The view's first line names the design and the draws; the design and its costs are elsewhere on the page.
     findings = list(view.pieces(result, context))[1:]
     parts += [piece for piece in findings if isinstance(piece, Paragraph)]
+    if result.stays_best is not None and result.stays_best < _OFTEN and study.best and not study.best.robust:
+        parts.append(Paragraph("To choose the design that is best on average over the draws, set robust.", Tone.QUIET))
     chart, *shares = spread_panels(result, [view.part_name(share) for share in result.shares]).charts
     if isinstance(chart, Chart):
         chart = chart.with_x(terms.axis_scale, terms.axis_label())

@@ -2,18 +2,21 @@
 
 from itertools import groupby
 
+from redopt.model.enums import Status
 from redopt.model.goal import TOTAL_COST
 from redopt.reporting import phrases
 from redopt.reporting.advice.terms import Terms
+from redopt.reporting.advice.verdict import target_of
 from redopt.reporting.page.explorer import explorer_html
 from redopt.reporting.page.reach import HOPELESS, Reach
 from redopt.reporting.page.section import Markup, Part, Section
 from redopt.reporting.page.study import Study
-from redopt.reporting.views.pieces import Heading, Table
-from redopt.reporting.wording import amount, chance, number, signed
+from redopt.reporting.views.pieces import Heading, Paragraph, Table, Tone
+from redopt.reporting.wording import amount, chance, number, number_in, signed
 from redopt.tradeoffs.front import Front
 
 _MOST_NINES = 10
+_CLEARLY_LESS = 1 - 1e-6
 
 
 def section(study: Study) -> Section | None:
@@ -27,10 +30,31 @@ def section(study: Study) -> Section | None:
         return None
     study.notes += [note for note in front.notes if _is_on_the_front(note, study)]
     parts: list[Part] = [Markup(explorer_html(front, study, terms))]
-    if front.nines:
+    if (better := _beats_the_recommendation(front, study)) is not None:
+        parts.insert(0, Paragraph(better, Tone.DOUBTFUL))
+    if len({nine["point"] for nine in front.nines}) > 1:
         parts += [Heading("Each further nine"), _nines(front, study, terms)]
     title = "What a lower PFD costs" if terms.is_pfd else f"What each step of {front.measure} costs"
     return Section(title, _lead(reach, study), parts)
+
+
+def _beats_the_recommendation(front: Front, study: Study) -> str | None:
+    """After a search that was cut short, the front's own searches may do better."""
+    best, key = study.best, front.judged_by
+    if best is None or best.status != Status.FEASIBLE or best.resources is None or best.minimize == TOTAL_COST:
+        return None
+    own, target = getattr(best, key), target_of(best)
+    for point in front.points:
+        used, failure = point["resources"], number_in(point, key)
+        if failure is None or any(used[name] > limit for name, limit in best.limits.items()):
+            continue
+        if best.minimize is None:
+            is_better = failure < own * _CLEARLY_LESS
+        else:
+            is_better = used[best.minimize] < best.resources[best.minimize] and (target is None or failure <= target)
+        if is_better:
+            return "This front holds a design that is better than the recommended one. Give the search more time."
+    return None
 
 
 def _is_on_the_front(note: str, study: Study) -> bool:
@@ -71,12 +95,12 @@ def _nines(front: Front, study: Study, terms: Terms) -> Table:
             level = number(q)
         step = signed(nines[0]["added"]) if rows else ""
         rows.append([level, terms.say(q), amount(nines[0]["amount"]), step])
-    resource = study.context.title(front.over[0])
+    resource = study.title_of(front.over[0])
     reached = "PFD" if terms.is_pfd else front.measure
     titles = [
         f"To reach {reached}",
         terms.label(),
-        f"Least {resource}" if front.complete else f"{resource}, at most",
+        f"Least {resource}" if front.complete else f"Least {resource} found",
         "Step",
     ]
     return Table("nines", titles, rows, most=_MOST_NINES)

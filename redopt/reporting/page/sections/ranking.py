@@ -46,7 +46,7 @@ def _on_full_blocks(ranking: Ranking, study: Study) -> str:
     text = f"Not listed: {counted(len(full), 'block')} that may have no more units."
     best = max(ranking.blocks, key=lambda block: _fall(block) or 0.0)
     if not best["may_grow"] and _fall(best):
-        step = f"{step_text(best)} more would lower the {_risk_name(ranking, study)} by {percent(_fall(best))}"
+        step = f"adding {step_text(best)} would lower the {_risk_name(ranking, study)} by {percent(_fall(best))}"
         text += f" If {best['name']} could grow, {step}."
     return text
 
@@ -67,7 +67,8 @@ def _steps_table(ranking: Ranking, study: Study) -> Table:
     merits = [(block["gain_per_resource"] if ranking.per else block["gain"]) or 0.0 for block in blocks]
     if ranking.per is not None:
         unit = study.context.unit(ranking.per)
-        titles.append(f"Fall for each {unit}" if unit else f"Fall per {ranking.per}")
+        each = "unit" if ranking.per == "units" else f"unit of {ranking.per}"
+        titles.append(f"Fall for each {unit or each}")
         for row, block in zip(rows, blocks, strict=True):
             fall, added = _fall(block), block["added"]
             row.append(f"{number(100 * fall / added, 2)}%" if added and fall is not None else f"takes no {ranking.per}")
