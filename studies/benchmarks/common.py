@@ -1,18 +1,16 @@
-"""What the benchmarks share: timing, the folder of published test problems, and the peers' form of a model."""
+"""What the benchmarks share: timing, the published test problems, and the peers' form of a model."""
 
 import json
 import math
-import os
 import resource
 import sys
 import time
 from importlib.metadata import version
 from itertools import pairwise
-from pathlib import Path
+
+from families import data
 
 import redopt
-
-DATA = Path(os.environ.get("REDOPT_DATA", Path(__file__).resolve().parents[3] / "shared"))
 
 
 def timed(work, repeats=1):
@@ -34,21 +32,8 @@ def versions(*packages):
     print(f"Python {sys.version.split()[0]}", f"redopt {redopt.__version__}", *peers, sep=", ")
 
 
-def data(name):
-    if not (DATA / name).exists():
-        sys.exit(f"This benchmark needs {name}; set REDOPT_DATA to the folder that holds it.")
-    return DATA / name
-
-
 def cases(name):
     return [json.loads(line) for line in data(f"reference/{name}.jsonl").read_text().splitlines()]
-
-
-def families():
-    sys.path.insert(0, str(data("tools/scale_models.py").parent))
-    import scale_models
-
-    return scale_models
 
 
 def for_repyability(model, edges=None):

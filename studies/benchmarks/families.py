@@ -1,7 +1,7 @@
 """Seeded families of large models. Each function returns a mapping for `redopt.load`.
 
 The backbones and the fault trees are built on published data, which is read from the folder that REDOPT_DATA names.
-docs/networks.md says where that data comes from.
+docs/benchmarks.md says where that data comes from.
 """
 
 import json

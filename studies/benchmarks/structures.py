@@ -1,11 +1,10 @@
-"""The 384 problems of Feng, Chen, Che and Chu beside their published times and RePyability; and grids."""
+"""The 384 problems of Feng, Chen, Che and Chu beside their published times and RePyability."""
 
 import argparse
 import math
 import multiprocessing
 
-from common import cases, for_repyability, peak_megabytes, timed, versions
-from families import grid_model
+from common import cases, for_repyability, timed, versions
 
 import redopt
 
@@ -28,7 +27,6 @@ def peer_seconds(mapping):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--cap", type=float, default=10, help="seconds for each run of RePyability")
 parser.add_argument("--every", type=int, default=8, help="give RePyability one problem in so many")
-parser.add_argument("--grid-seconds", type=float, default=60)
 options = parser.parse_args()
 versions("repyability", "numba")
 problems = cases("structures")
@@ -45,16 +43,6 @@ print(
     f"{len(ours)} problems: {sum(ours):.2f} s; published, on other hardware, {published:,.0f} s; 1 / {published / sum(ours):,.0f}",
     flush=True,
 )
-
-for size in (4, 5, 6):
-    seconds, best = timed(
-        lambda size=size: redopt.optimize(redopt.load(grid_model(size, size)), time_limit=options.grid_seconds)
-    )
-    print(
-        f"grid {size} x {size}: {best.status} in {seconds:.1f} s, Q {best.unreliability:.6g}, bound {best.bound:.4g},",
-        end=" ",
-    )
-    print(f"gap {best.gap:.4%}, peak {peak_megabytes():.0f} MB", flush=True)
 
 for_repyability(redopt.load(problems[0]["model"]))  # imports it once, for all the forks
 finished, tried = [], list(zip(problems, ours, strict=True))[:: options.every]

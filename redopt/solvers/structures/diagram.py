@@ -16,6 +16,7 @@ from redopt.solvers.problem import CERTAIN_FAILURE
 
 Diagram: TypeAlias = NDArray[np.uint32]
 WORKS, FAILS = 0, 1
+BATCH = 32
 # Keeps a move that uses nothing from dividing by zero.
 _FREE_MOVE = 1e-9
 
@@ -52,6 +53,17 @@ def _risk(diagram: Diagram, rows: Rows, picks: Indices, below: Floats) -> float:
         return -math.log1p(-q)
     p = _chance_of(WORKS, diagram, rows, picks, below)
     return -math.log(p) if p > 0 else CERTAIN_FAILURE
+
+
+def _failures(diagram: Diagram, p: Floats, q: Floats, below: Floats) -> None:
+    """The last row of `below` gets the Q of BATCH designs at once. `p` and `q` are by block and design."""
+    for design in range(BATCH):
+        below[WORKS, design], below[FAILS, design] = 0.0, 1.0
+    for node in range(2, len(diagram)):
+        own, low, high = below[node], below[diagram[node, 1]], below[diagram[node, 2]]
+        works, fails = p[diagram[node, 0]], q[diagram[node, 0]]
+        for design in range(len(own)):
+            own[design] = works[design] * low[design] + fails[design] * high[design]
 
 
 def _importance(diagram: Diagram, rows: Rows, picks: Indices, below: Floats, above: Floats, effect: Floats) -> None:
@@ -124,4 +136,6 @@ def _greedy(diagram: Diagram, rows: Rows, limits: Floats, picks: Indices) -> boo
 
 
 RISK = Kernel(_risk, _chance_of, patience=300_000)
+IMPORTANCE = Kernel(_importance)
+FAILURES = Kernel(_failures)
 GREEDY = Kernel(_greedy, _risk, _chance_of, _importance, _take_lightest, _make_best_move, patience=100_000)

@@ -1,5 +1,6 @@
 """A problem as the arrays that the searches read: small modules merged, and each table sorted by q."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,13 +8,15 @@ import numpy as np
 from redopt.analysis.structure.bdd import Bdd
 from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import Clock
-from redopt.solvers.structures.diagram import GREEDY, RISK, Diagram, Rows
+from redopt.solvers.problem import NEGLIGIBLE
+from redopt.solvers.structures.diagram import BATCH, FAILURES, GREEDY, IMPORTANCE, RISK, Diagram, Rows
 from redopt.solvers.tables.merge import Merger
 from redopt.solvers.tables.space import DesignSpace
 from redopt.solvers.tables.table import Table
 
 _MERGED_PAIRS = 20_000
 _MERGED_ROWS = 1500
+_BATCH_CELLS = 4_000_000
 
 
 class PackedProblem:
@@ -47,6 +50,27 @@ class PackedProblem:
     def risk(self, picks: Indices) -> float:
         size = len(self.diagram)
         return float(RISK.run(size, self.diagram, self.rows, picks, np.empty(size)))
+
+    def risks(self, designs: Indices) -> Floats:
+        """The risks of many designs, by design and block. They are worked out side by side, where that pays."""
+        if len(designs) < BATCH // 4 or len(self.diagram) * BATCH > _BATCH_CELLS:
+            return np.array([self.risk(picks) for picks in designs])
+        below, failures = np.empty((len(self.diagram), BATCH)), np.empty(len(designs))
+        for start in range(0, len(designs), BATCH):
+            batch = np.ascontiguousarray(designs.take(range(start, start + BATCH), axis=0, mode="clip").T)
+            FAILURES(self.diagram, self.rows.p[batch], self.rows.q[batch], below)
+            failures[start : start + BATCH] = below[-1, : len(designs) - start]
+        risks: Floats = -np.log1p(-np.minimum(failures, 0.5))
+        for index in np.flatnonzero(failures > 0.5):
+            risks[index] = self.risk(designs[index])
+        return risks
+
+    def effects(self, picks: Indices) -> Floats:
+        """How fast the risk of a design rises with each block's q."""
+        below, above, effects = np.empty(len(self.diagram)), np.empty(len(self.diagram)), np.empty(self.count)
+        risk = RISK(self.diagram, self.rows, picks, below)
+        IMPORTANCE(self.diagram, self.rows, picks, below, above, effects)
+        return effects / max(math.exp(-risk), NEGLIGIBLE)
 
     def used(self, picks: Indices) -> Floats:
         used: Floats = self.rows.use[picks].sum(0)

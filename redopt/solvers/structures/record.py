@@ -23,6 +23,9 @@ class Goal(NamedTuple):
     limits: Floats
     cutoff: float
 
+    def is_within(self, other: "Goal") -> bool:
+        return self.cutoff <= other.cutoff and bool((self.limits <= other.limits).all())
+
 
 class Record:
     """The state of one question. A design's *value* is what is minimized: its risk, or its ticks of `cost`.
@@ -95,16 +98,19 @@ class Record:
         limits[self.cost] = math.ceil(level) - 1
         return Goal(limits, self.to_beat * BETTER)
 
-    def rule_out(self, level: float) -> None:
-        """Note a proof that `goal(level)` holds no design."""
-        self.floor = max(self.floor, min(level, self.enough))
+    def rule_out(self, level: float) -> float:
+        """Note a proof that `goal(level)` holds no design. Returns the floor that this proof alone gives."""
+        floor = min(level, self.enough)
+        if self.cost != NO_COST:
+            floor = float(math.ceil(floor))  # ticks are whole
+        self.floor = max(self.floor, floor)
+        return floor
 
-    def note_bound(self, risk: float, level: float = math.inf) -> None:
-        """Note a proof that every design in `goal(level)` has at least this risk."""
+    def note_bound(self, risk: float, level: float = math.inf) -> float:
+        """Note a proof that every design in `goal(level)` has at least this risk. Returns as `rule_out` does."""
         if risk >= self.goal(level).cutoff:
-            self.rule_out(level)
-        elif self.cost == NO_COST:
-            self.rule_out(risk)
+            return self.rule_out(level)
+        return self.rule_out(risk if self.cost == NO_COST else 0.0)
 
     def tell(self, text: str) -> None:
         if self._tell is not None:

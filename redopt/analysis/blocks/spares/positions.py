@@ -107,8 +107,8 @@ class GammaSums(Sums):
     law: Gamma
 
     def at(self, counts: range, time: Numbers) -> Curve:
-        shapes: Floats = self.law.shape * np.array(counts, float)
-        return gamma_curve(along_first_axis(shapes, np.ndim(time)), self.law.rate, time)
+        shapes: Floats = self.law.shape * along_first_axis(np.array(counts), np.ndim(time)).astype(float)
+        return gamma_curve(shapes, self.law.rate, time)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,24 +11,31 @@ from redopt.runtime.clock import Clock
 from redopt.solvers.problem import NEGLIGIBLE
 from redopt.solvers.structures.jensen.disjoint_cuts import sum_of_disjoint_cuts
 from redopt.solvers.structures.jensen.kernel import ROUNDING, Node, Tables
+from redopt.solvers.structures.jensen.rounds import rising_levels
 from redopt.solvers.structures.jensen.walker import Walker, risk_bound, tables_of
 from redopt.solvers.structures.record import NO_COST, Record
 
 ROOT_STEPS = 30
 _MOST_ROOT_STEPS = 1500
 _SETTLING_WORK = 3e8
+_FIRST_IMPROVEMENT = 2.4e8
 _SLICE = 4e6  # the work between two looks at the clock
 _NEIGHBOURHOOD_WORK = 3e6
 _THREADS = min(os.cpu_count() or 1, 2)
 
 
 class JensenSearch:
-    """Finds designs for a record, and raises its floor. Work is counted, so every run gives the same design."""
+    """Finds designs for a record, and raises its floor. Work is counted, so every run gives the same design.
+
+    Attributes:
+        work: All that it has done.
+        floor: The highest that it has proven by itself.
+    """
 
     def __init__(self, record: Record, clock: Clock) -> None:
         self.record, self.problem, self.clock = record, record.problem, clock
         self.tables = tables_of(self.problem.diagram, self.problem.rows)
-        self.work = 0.0
+        self.work, self.floor = 0.0, record.floor
         self._walkers = [Walker(self.tables, self.problem.count)]
         self.node_work = self._walkers[0].node_work
         self._start: list[Node] | None = None
@@ -52,6 +59,13 @@ class JensenSearch:
         nodes = [self.root()] if self._start is None else self._start
         return self._prove(nodes, level, work, ROOT_STEPS)
 
+    def steps(self) -> Iterator[None]:
+        """The long search, in steps of growing work."""
+        self.improve(_FIRST_IMPROVEMENT)
+        self.settle()
+        yield
+        yield from rising_levels(self, self.record, self.clock, self.floor)
+
     def settle(self) -> None:
         """Give the root many more steps than a node usually gets. Later proofs start from its children."""
         steps = int(np.clip(_SETTLING_WORK / self.node_work, ROOT_STEPS, _MOST_ROOT_STEPS))
@@ -69,7 +83,7 @@ class JensenSearch:
             # It takes no design, and drops only those whose sum is at least 1 - exp(-cutoff).
             walker.walk(goal, NO_COST, 0.0, 1, steps)
             least = math.exp(walker.node(0).bound[0] - ROUNDING)
-            self.record.note_bound(min(least, -math.expm1(-goal.cutoff)))
+            self.floor = max(self.floor, self.record.note_bound(min(least, -math.expm1(-goal.cutoff))))
 
     def improve(self, work: float) -> None:
         """Local search: free a few blocks of the best design at a time, and search over them alone."""
@@ -93,12 +107,12 @@ class JensenSearch:
         """Every wanted design is in one of the nodes; so afterwards it is in an open node, or there is none."""
         ended = self._explore(nodes, level, work, root_steps)
         if ended:
-            self.record.rule_out(level)
+            self.floor = max(self.floor, self.record.rule_out(level))
         else:
             lowest = min(walker.bounds().min() for walker in self._walkers if walker.depth)
             # A q of 0 is read as a little more, so a bound among the negligible says nothing.
             if (risk := risk_bound(lowest)) > NEGLIGIBLE:
-                self.record.note_bound(risk, level)
+                self.floor = max(self.floor, self.record.note_bound(risk, level))
         return ended
 
     def _explore(self, nodes: Sequence[Node], level: float, work: float, root_steps: int) -> bool:

@@ -76,8 +76,10 @@ class Walker:
         if len(self._stack.bound) <= len(nodes):
             self._stack = self._new_stack(2 * len(nodes), len(self._scratch.picks))
         for at, node in enumerate(nodes):
-            for array, values in zip(self._stack, node, strict=True):
-                array[at, : len(values)] = values
+            stack = self._stack
+            stack.alive[at, : len(node.alive)], stack.ends[at] = node.alive, node.ends
+            stack.log_q[at], stack.log_p[at] = node.log_q, node.log_p
+            stack.prices[at], stack.bound[at] = node.prices, node.bound
         self.depth = len(nodes)
 
     def walk(self, goal: Goal, cost: int, to_beat: float, allowed: float, root_steps: int) -> float:

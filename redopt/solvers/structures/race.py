@@ -1,0 +1,42 @@
+"""Shares the work between the two searches. Each takes the other's designs, and the one that is ahead gets more."""
+
+import math
+
+from redopt.runtime.clock import Clock
+from redopt.solvers.structures.cuts.search import CutSearch
+from redopt.solvers.structures.jensen.search import JensenSearch
+from redopt.solvers.structures.record import NO_COST, Record
+
+# How many times the work of the search that is behind goes to the other.
+_LEAST_LEAD, _MOST_LEAD = 3.0, 30.0
+_SHORTEST_STEP = 3e8  # the work that a step is expected to take at least
+
+
+def race(jensen: JensenSearch, cuts: CutSearch, record: Record, clock: Clock) -> None:
+    """Until the record is done, or the clock is out."""
+    jensen_steps = jensen.steps()
+    while not record.is_done and not clock.is_out():
+        if cuts.applies and (cuts.is_on_trial or _is_turn_of_cuts(jensen, cuts, record)):
+            cuts.step()
+        else:
+            next(jensen_steps, None)
+
+
+def _is_turn_of_cuts(jensen: JensenSearch, cuts: CutSearch, record: Record) -> bool:
+    by_cuts, by_jensen = _distance(cuts.floor, record), _distance(jensen.floor, record)
+    if by_cuts < by_jensen:
+        return cuts.work < _lead(by_cuts, by_jensen) * (jensen.work + _SHORTEST_STEP)
+    return jensen.work > _lead(by_jensen, by_cuts) * (cuts.work + _SHORTEST_STEP)
+
+
+def _distance(floor: float, record: Record) -> float:
+    """From a floor to the end of the search."""
+    if record.cost != NO_COST:
+        return record.enough - floor
+    return math.log(record.enough / floor) if floor > 0 else math.inf
+
+
+def _lead(nearer: float, further: float) -> float:
+    if not further < _MOST_LEAD * nearer:
+        return _MOST_LEAD
+    return min(max((further / nearer) ** 2, _LEAST_LEAD), _MOST_LEAD)
