@@ -11,3 +11,9 @@ settings.load_profile("seeded")
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(autouse=True)
+def no_set_width(monkeypatch):
+    """Parallel runs set COLUMNS, which would wrap what is printed."""
+    monkeypatch.delenv("COLUMNS", raising=False)

@@ -77,4 +77,4 @@ def test_the_examples_and_links_of_a_page(page, folder, capsys):
             for command, shown in re.findall(r"\$ redopt (.*)\n((?:[^$].*\n|\n)*)", code):
                 assert main(shlex.split(command, comments=True)) == 0
                 printed = [line.split() for line in capsys.readouterr().out.splitlines()]
-                assert all(line.split() in printed for line in shown.splitlines() if line.strip(" .─"))
+                assert [line for line in shown.splitlines() if line.strip(" .─") and line.split() not in printed] == []
