@@ -2,7 +2,7 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Branch:
         reference: By block: its likely log q.
         variance: By block: how unsure that is.
         doubt: By block: what the bound would gain if its row were known.
+        minimizers: The designs at which the last bounds were reached. They show what those bounds overlooked.
         shortfall: How far the last bound was under the cutoff, in risk.
         rounds: How many it has had.
         stalls: How many of them gained little since it was last split.
@@ -51,6 +52,7 @@ class Branch:
     reference: Floats
     variance: Floats
     doubt: Floats
+    minimizers: list[Indices] = field(default_factory=list)
     shortfall: float = math.inf
     rounds: int = 0
     stalls: int = 0

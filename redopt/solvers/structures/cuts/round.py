@@ -168,6 +168,7 @@ class Round:
         ranges = self._log_q[levels.rows_from[1:] - 1] - self._log_q[levels.rows_from[:-1]]
         variance = np.append(branch.variance[levels.blocks] + 0.01 * ranges**2, 0.0)[terms.members].sum(1)
         losses = terms.weights(np.exp(branch.reference[levels.blocks])) * np.expm1(np.minimum(np.sqrt(variance), 5))
+        losses = np.maximum(losses, self._overlooked(terms))
         order = np.argsort(-losses / sharing.cells_of(levels, terms) ** 0.3, kind="stable")
         terms, count = terms._replace(members=terms.members[order], factors=terms.factors[order]), len(levels.blocks)
         scopes = [sum(1 << block for block in members if block < count) for members in terms.members.tolist()]
@@ -177,6 +178,28 @@ class Round:
             cap /= 4
         self._spend(plan.work)
         return terms, plan
+
+    def _overlooked(self, terms: Terms) -> Floats:
+        """By product: the most that its tangent would lose at an earlier minimizer, up to the bound's shortfall."""
+        branch, levels = self._branch, self._levels
+        worst = np.zeros(len(terms.factors))
+        reference = branch.reference[levels.blocks]
+        weights = terms.weights(np.exp(reference))
+        for picks in branch.minimizers:
+            rows = np.clip(picks, levels.best_rows, levels.worst_rows)[levels.blocks]
+            steps = log_q_of(self._problem.rows.q[rows], self._scale) - reference
+            distance = np.append(steps, 0.0)[terms.members].sum(1)
+            worst = np.maximum(worst, terms.weights(self._problem.rows.q[rows]) - weights * (1 + distance))
+        return np.minimum(worst, min(branch.shortfall / self._scale, 1.0))
+
+    def _remember(self, terms: Terms, rises: Floats) -> None:
+        """Keep the design at which a bound was reached, and begin a level at each row that its level flattered."""
+        branch, levels = self._branch, self._levels
+        rows = levels.likeliest(-rises)
+        branch.minimizers = [*branch.minimizers, levels.design(rows)][-TUNING.remembered :]
+        q, level_q = levels.q[rows], levels.q[levels.first_rows[levels.level_of[rows]]]
+        losses = terms.block_sums(terms.weights(q)) * (1 - level_q / np.maximum(q, 1e-300))
+        branch.begins[levels.rows[rows[losses > TUNING.level_error * self._grain]]] = True
 
     def _eliminate(self, terms: Terms) -> None:
         branch, levels = self._branch, self._levels
@@ -211,9 +234,12 @@ class Round:
             minima[index] = elimination.minimum(prices) - elimination.rounding()
             pools[:, index] = elimination.pool
             bound = minima[index] - prices @ self._room * (1 + ROUNDING)
-            self._note(bound, prices, elimination.rises(self._spare(bound, prices)))
+            rises = elimination.rises(self._spare(bound, prices))
+            self._note(bound, prices, rises)
             if self._is_over:
                 return None
+            if 0.8 < multiple < 1.3 and not self._is_warming:
+                self._remember(elimination.terms, rises)
         elimination.touch_at(guess.reference)
         return Passes(guess.prices, minima, pools)
 

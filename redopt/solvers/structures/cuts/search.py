@@ -79,6 +79,7 @@ class CutSearch:
         self._main: Proof | None = None
         self._lower: Proof | None = None
         self._unsplit: Branch | None = None
+        self._work_at_split = 0.0
         self._is_hopeless = False
         root = memory.root
         self.resumes = root is not None and self.applies and _is_near(record.goal(), root, self._problem)
@@ -120,9 +121,11 @@ class CutSearch:
             branch.widenings = min(branch.widenings + 1, _MOST_EFFORT)
         if branch.effort < _MOST_EFFORT:
             branch.effort += 1
+            if branch.shares:
+                branch.compared_at = math.inf  # tables may do better by now
             return
         if self._unsplit is None:
-            self._unsplit = branch
+            self._unsplit, self._work_at_split = branch, self.work
         proof.branches = [other for other in proof.branches if other is not branch] + branch.halves(self._problem)
 
     def _next_proof(self) -> Proof:
@@ -130,7 +133,9 @@ class CutSearch:
         if self._main is None:
             picks = self._problem.rows.starts[1:] - 1 if record.best is None else record.best
             self._main = Proof(record, whole(self._problem, record.goal(), picks), math.inf)
-        if self._unsplit is None or self._main.work < _MAIN_SHARE * self.work:
+        if self._unsplit is None or self._main.work - self._work_at_split <= _MAIN_SHARE * (
+            self.work - self._work_at_split
+        ):
             return self._main
         if self._lower is None or record.floor >= self._lower.level:
             level = record.floor + _STRIDE * (record.enough - record.floor)

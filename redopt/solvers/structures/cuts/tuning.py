@@ -19,6 +19,7 @@ class Tuning(NamedTuple):
     first_cuts: int = 1500  # the most cuts; it doubles with each effort
     most_cuts: int = 8000
     tabled: float = 0.005  # what a tangent may lose, in grains, before its product is wanted in a table
+    remembered: int = 16  # minimizers
     first_cap: float = 20_000  # on the cells of a table
     cap_growth: float = 4.0  # with each effort
     most_cells: float = 2e7  # of all tables
