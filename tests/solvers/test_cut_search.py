@@ -23,7 +23,7 @@ from redopt.solvers.structures.cuts.tuning import TUNING
 from redopt.solvers.structures.packed import pack
 from redopt.solvers.structures.record import Record
 from redopt.solvers.tables.builder import TableBuilder
-from tests.support import close, random_grid, random_structure, randoms, states
+from tests.support import SHARED, close, needs_shared, random_grid, random_structure, randoms, states
 
 SCALES = [0.5, 0.2, 1e-2, 1e-4, 1e-9]
 # Small caps force on a small problem what a large one meets: loose products, shared products, and splits.
@@ -192,3 +192,20 @@ def test_the_race_on_a_mesh_of_poor_parts_holds_its_bound_wherever_it_stops(monk
             assert outcome.bound <= least * (1 + 1e-11) and least <= found * (1 + 1e-11)
             assert not outcome.proven or found == close(least)
             assert work < math.inf or outcome.bound >= found * (1 - gap - 1e-3)
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "budget"), [("cost266", 1.9), ("zib54", 1.15), ("janos-us-ca", 1.8)])
+def test_a_backbone_takes_few_rounds_where_the_first_bound_overlooks_a_cut(name, budget, monkeypatch):
+    monkeypatch.syspath_prepend(SHARED / "tools")
+    from scale_models import backbone_model
+
+    problem = pose(redopt.load(backbone_model(name, budget)))
+    space = TableBuilder(problem, problem.question.limits, whole=True).space
+    packed = pack(space, problem.question.limits, Clock())
+    record = Record(packed, problem.question)
+    record.offer(packed.greedy(record.goal().limits))
+    search = CutSearch(record, Clock(), CutMemory(packed, problem.ticks))
+    while not record.is_done and search.rounds < 20:
+        search.step()
+    assert record.is_proven

@@ -8,7 +8,6 @@ import numpy as np
 from redopt.analysis.structure.bdd import Bdd
 from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import Clock
-from redopt.solvers.problem import NEGLIGIBLE
 from redopt.solvers.structures.diagram import BATCH, FAILURES, GREEDY, IMPORTANCE, RISK, Diagram, Rows
 from redopt.solvers.tables.merge import Merger
 from redopt.solvers.tables.space import DesignSpace
@@ -17,6 +16,9 @@ from redopt.solvers.tables.table import Table
 _MERGED_PAIRS = 20_000
 _MERGED_ROWS = 1500
 _BATCH_CELLS = 4_000_000
+
+# Effects only steer a search. Those of a design that never works would overflow.
+_LEAST_RELIABILITY = 1e-30
 
 
 class PackedProblem:
@@ -70,7 +72,7 @@ class PackedProblem:
         below, above, effects = np.empty(len(self.diagram)), np.empty(len(self.diagram)), np.empty(self.count)
         risk = RISK(self.diagram, self.rows, picks, below)
         IMPORTANCE(self.diagram, self.rows, picks, below, above, effects)
-        return effects / max(math.exp(-risk), NEGLIGIBLE)
+        return effects / max(math.exp(-risk), _LEAST_RELIABILITY)
 
     def used(self, picks: Indices) -> Floats:
         used: Floats = self.rows.use[picks].sum(0)

@@ -22,6 +22,7 @@ _ROWS_LEFT, _SHORTFALL_LEFT = 0.9, 0.7
 _MOST_EFFORT = 3  # after which a branch is split
 _TRIAL_ROUNDS = 4
 _HOPELESS = -1.0  # a bound, as a share of the cutoff, that ends the trial
+_PROMISING = 0.6  # and one that prolongs it, until the first split
 _ROUNDS_AGAIN = 3
 _STRIDE = 0.35  # how far from the floor toward the best design a lower proof aims
 _MAIN_SHARE = 0.5  # of the work, once there are lower proofs
@@ -80,7 +81,7 @@ class CutSearch:
         self._lower: Proof | None = None
         self._unsplit: Branch | None = None
         self._work_at_split = 0.0
-        self._is_hopeless = False
+        self._whole_bound = 0.0  # the last one before any split
         root = memory.root
         self.resumes = root is not None and self.applies and _is_near(record.goal(), root, self._problem)
         if root is not None and self.resumes:
@@ -95,7 +96,9 @@ class CutSearch:
     @property
     def is_on_trial(self) -> bool:
         """Whether it is too early to judge it by its floor."""
-        return self.rounds < _TRIAL_ROUNDS and not self._is_hopeless
+        if self.rounds < _TRIAL_ROUNDS:
+            return self._whole_bound >= _HOPELESS
+        return self._unsplit is None and self._whole_bound >= _PROMISING
 
     def step(self) -> None:
         """One round."""
@@ -107,7 +110,7 @@ class CutSearch:
         self.work, self.rounds, proof.work = self.work + turn.work, self.rounds + 1, proof.work + turn.work
         if self._unsplit is None:
             self._memory.root, self._memory.last_work = branch, turn.work
-            self._is_hopeless = turn.bound < _HOPELESS
+            self._whole_bound = turn.bound
         has_stalled = branch.live.sum() > _ROWS_LEFT * rows and branch.shortfall > _SHORTFALL_LEFT * shortfall
         if has_stalled and branch.rounds > TUNING.warm_rounds:
             self._press(proof, branch, turn.holds_all)
