@@ -1,6 +1,7 @@
 """Searches run off the page's thread, and only the answer to the present question counts as current."""
 
 import queue
+import re
 import threading
 
 import pytest
@@ -131,3 +132,12 @@ def test_every_example_opens_with_an_answer_and_a_diagram(bench, name):
     while not (answer := bench.session.current_answer):
         bench.tasks.get(timeout=120)()
     assert answer.fault is None and "<svg" in answer.diagram_html
+
+
+def test_the_nodes_of_a_map_stay_in_place_when_the_design_changes(bench):
+    bench.open("metro_network")
+    first = bench.answer()
+    bench.session.ask(bench.session.setup.question.limited("cost", "400"))
+    second = bench.answer()
+    centres = [set(re.findall(r'cx="([\d.]+)" cy="([\d.]+)"', each.diagram_html)) for each in (first, second)]
+    assert first.rows != second.rows and len(centres[0] & centres[1]) >= 8

@@ -116,7 +116,7 @@ def diagram_html(study: Study) -> str:
         if isinstance(study.model.structure, Network) and study.risk and (cut := study.risk.weakest_cut):
             weakest = cut.blocks
     try:
-        scene = picture(study.plan.best if study.plan else study.model, weakest=weakest)
+        scene = picture(study.plan.best if study.plan else study.model, weakest=weakest, steady=True)
     except ModelError as error:
         return f'<p class="quiet">No picture: {escape(error.cause)}.</p>'
     return f'<div style="min-width:{_LEAST_SCALE * scene.width:.0f}px">{svg_of(scene)}</div>'

@@ -6,6 +6,7 @@ from html import escape
 
 from nicegui import events
 
+from redopt.model.structure import Network
 from redopt.reporting import markup as report_markup
 from redopt.reporting.views.pieces import Table
 from redopt.reporting.wording import MISSING
@@ -134,6 +135,9 @@ def _layout(answer: Answer) -> str:
     """The diagram takes the room that the table of blocks leaves. No slider changes this, so nothing jumps."""
     if answer.front is None and not answer.front_is_due:
         return "no-front"
+    model = answer.setup.draft.model
+    if model and isinstance(model.structure, Network):
+        return "map"
     if len(answer.rows) <= _FEW_ROWS:
         return "few-blocks"
     return "many-blocks" if len(answer.rows) >= _MANY_ROWS else "wide"
@@ -155,7 +159,8 @@ def _design_html(answer: Answer, kept: Answer | None, earlier: Sequence[BlockRow
     pins = answer.setup.pins.designs
     # With no design to show, the pins that may be the cause can still be taken out.
     rows = list(answer.rows) or [BlockRow(name, "", "pinned", design) for name, design in pins.items()]
-    if len(rows) > _STEADY_ROWS:
+    # Beside a map, only the first rows are in view.
+    if len(rows) > _STEADY_ROWS or _layout(answer) == "map":
         rows.sort(key=lambda row: (row.name not in pins, row.now == row.new))
     kept_texts = {row.name: row.new for row in kept.rows} if kept else {}
     before = {row.name: row.new for row in earlier}
