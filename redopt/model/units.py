@@ -24,11 +24,11 @@ FIT = Fraction(1, 10**9)  # failures in an hour
 _TIME_UNITS = {
     "s": (Fraction(1, 3600), "sec secs second seconds с сек"),
     "min": (Fraction(1, 60), "mins minute minutes мин хв"),
-    "h": (Fraction(1), "hr hrs hour hours ч час часа часов часы годин година години годину"),
-    "day": (Fraction(24), "d days сут сутки день дня дни дней доба діб дні днів"),
+    "h": (Fraction(1), "hr hrs hour hours stunden heures horas ч час часа часов часы годин година години годину"),
+    "day": (Fraction(24), "d days tage jours días сут сутки день дня дни дней доба діб дні днів"),
     "week": (Fraction(168), "wk wks weeks"),
-    "month": (Fraction(HOURS_PER_YEAR, 12), "mo months мес міс"),
-    "year": (Fraction(HOURS_PER_YEAR), "y yr yrs years annum лет года годы рік років роки"),
+    "month": (Fraction(HOURS_PER_YEAR, 12), "mo months monate mois meses мес міс"),
+    "year": (Fraction(HOURS_PER_YEAR), "y yr yrs years annum a jahr jahre ans años лет года годы рік років роки"),
 }
 _UNIT_NAMED = {word: unit for unit, (_, words) in _TIME_UNITS.items() for word in (unit, *words.split())}
 _NAMED_RATES = {"fit": FIT, "fits": FIT, "fpmh": Fraction(1, 10**6)}

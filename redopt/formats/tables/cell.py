@@ -43,6 +43,7 @@ class Looks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     struck_cells: set[tuple[int, int]] = field(default_factory=set)  # row number, column index
+    merged_down: list[tuple[range, int]] = field(default_factory=list)  # row numbers, column index
 
 
 def tidy(text: str) -> str:

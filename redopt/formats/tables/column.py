@@ -51,6 +51,7 @@ class Column:
     meaning: str  # a key of the model or a Role; a Guess until it is settled
     rows: list[Row] = field(repr=False)
     chosen: bool = False  # the user said what it means
+    counts_spares: bool = False  # a voting whose cells give only the 1 of N+1
     reason: str = ""  # why it means this, where the header alone does not say
     resource: str = ""
     amount_unit: str = ""  # of a resource, a capacity or a demand
@@ -63,13 +64,17 @@ class Column:
     _values: dict[Cell, Value | None] = field(default_factory=dict, repr=False)
 
     def become(self, meaning: str, reason: str = "") -> None:
-        self.meaning, self.reason = meaning, reason
+        self.counts_spares = meaning == Role.SPARES
+        self.meaning, self.reason = Role.VOTING if self.counts_spares else meaning, reason
 
     def use_rows(self, rows: list[Row]) -> None:
         if len(rows) < len(self.rows):
-            for cached in ("cells", "figures"):
-                vars(self).pop(cached, None)
+            self.forget_cells()
         self.rows = rows
+
+    def forget_cells(self) -> None:
+        for cached in ("cells", "figures"):
+            vars(self).pop(cached, None)
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -139,6 +144,10 @@ class Column:
             return modes if len(modes) > 1 else modes[0]
         if self.meaning in WORDS or (self.meaning, word) in (("restart_time", "inf"), ("required", "majority")):
             return word.replace(" ", "_")
+        if self.counts_spares:
+            if not re.fullmatch(r"[0-9]{1,5}", text):
+                raise ModelError(f"the number of spares must be 0, 1, 2..., not {text!r}")
+            return voting(f"N+{text}")
         if self.meaning == Role.VOTING:
             if found := voting(text):
                 return found

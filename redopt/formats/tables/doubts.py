@@ -10,7 +10,7 @@ from redopt.formats.tables.grid import Grid
 from redopt.formats.tables.header_units import plain
 from redopt.formats.tables.meanings import is_row_number
 from redopt.formats.tables.reading import Reading
-from redopt.formats.tables.vocabulary import Role
+from redopt.formats.tables.vocabulary import MONEY, Role
 from redopt.model.errors import some
 
 # A mark between two digits is part of the number, and + tells names apart as a letter does.
@@ -26,7 +26,7 @@ _TELLING_REMARKS = (
         "seems to speak of redundancy. Say that with columns `units` and `required`, or `Voting`",
     ),
     (
-        re.compile(r"^(dn[pfi]|fitted|populated?)$"),
+        re.compile(r"^(dn[pfi]|fitted|populated?|excluded?)$"),
         re.compile(r"dn[pfi]|do not (fit|place|populate|install)|not (fitted|populated|installed)|candidate|planned"),
         "seems to mark parts that are not installed. Delete their rows, or give them 0 units",
     ),
@@ -36,7 +36,9 @@ _TELLING_REMARKS = (
         "seems to give links a direction. They were read as working both ways; a model file can set `directed`",
     ),
 )
-_VAGUE_COUNTS = ("n", "no", "nr", "number", "num", "amount")
+_VAGUE_COUNTS = re.compile(r"n|no|nr|number|num|amount|total|population|trains|strings|circuits|(number|no\.?|#) of .+")
+_NUMBERINGS = ("n", "no", "nr", "number", "num")
+_TIME_IN_USE = re.compile(r"\b(operating|run|running|op) ?(hours|hrs|time)\b|^utili[sz]ation$")
 _DENIALS = {"no", "n", "none", "false", "0", "both", "нет", "ні"}
 
 
@@ -80,6 +82,21 @@ def warn_of_looks(grid: Grid, columns: list[Column], reading: Reading) -> None:
             )
 
 
+def warn_of_merged(grid: Grid, columns: list[Column], reading: Reading) -> None:
+    """A voting or a price that is merged over several blocks is more likely theirs together than that of each."""
+    shared = {each.index: each for each in having(columns, Role.VOTING, "required", Role.RESOURCE) if not each.chosen}
+    merged = [(numbers, shared[index]) for numbers, index in grid.looks.merged_down if index in shared]
+    block_in = {number: name for name, numbers in reading.rows.items() for number in numbers} if merged else {}
+    for numbers, column in merged:
+        names = list(dict.fromkeys(block_in[number] for number in numbers if number in block_in))
+        if len(names) > 1 and column.index in shared:
+            del shared[column.index]  # one warning for a column
+            reading.warnings.append(
+                f"A cell of {column.title!r} is merged over {some(names)}, and was read as holding for each of them "
+                "alone. If it is for them together, make them one row; if not, unmerge it and fill each row."
+            )
+
+
 def warn_of_remarks(columns: list[Column], reading: Reading) -> None:
     for column in having(columns, Role.REMARK):
         if not column.chosen and (doubt := _doubt_about(column, columns)):
@@ -93,6 +110,11 @@ def warn_of_remarks(columns: list[Column], reading: Reading) -> None:
                 f'{column.title!r} was read as a resource. If it counts the parts, say --column "{column.title}='
                 f'parts_count"; if not, --column "{column.title}=resource".'
             )
+        elif not column.chosen and _TIME_IN_USE.search(column.head.name) and not MONEY.search(column.title.lower()):
+            reading.warnings.append(
+                f"{column.title!r} was read as a resource, and every part as running all the time. Give the share of "
+                f'time that it runs in a column `duty`; or say --column "{column.title}=remark".'
+            )
 
 
 def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
@@ -104,6 +126,8 @@ def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
     for (header, cell, doubt), may_matter in zip(_TELLING_REMARKS, applies, strict=True):
         if may_matter and ((header.search(name) and words - _DENIALS) or any(map(cell.fullmatch, words))):
             return doubt
+    if name in ("include", "included", "in scope", "enabled") and words & _DENIALS:
+        return "seems to mark rows that do not count. Every row was read: delete those"
     if name in ("level", "lvl", "bom level") and len(words) > 1:
         return "seems to nest parts in assemblies. Every row was counted once, as it stands: keep the lowest rows alone"
     if _may_count(remark, columns):
@@ -112,10 +136,12 @@ def _doubt_about(remark: Column, columns: list[Column]) -> str | None:
 
 
 def _may_count(column: Column, columns: list[Column]) -> bool:
-    if column.head.name not in _VAGUE_COUNTS or having(columns, "units", Role.PARTS_COUNT) or not column.is_numeric():
+    if not _VAGUE_COUNTS.fullmatch(column.head.name):
+        return False
+    if having(columns, "units", Role.PARTS_COUNT) or not column.is_numeric():
         return False
     texts = [as_text(cell) for cell in column.cells]
     # Under `No.` a number may stand on each of a block's options, so only small ones that go up and down are in doubt.
     is_count = all(text.isdigit() and len(text) < len("1000") for text in texts) and texts != ["1"]
     is_sorted = is_count and texts == sorted(texts, key=int) and column.head.name in ("no", "nr")
-    return is_count and not is_sorted and not is_row_number(column)
+    return is_count and not is_sorted and (column.head.name not in _NUMBERINGS or not is_row_number(column))

@@ -14,11 +14,11 @@ from xml.parsers import expat
 
 from redopt.formats.files import decode, read_bytes
 from redopt.formats.tables.cell import BLANKS, Cell, Looks, Row, as_cell, as_text, filled_rows
-from redopt.formats.tables.header_units import plain
+from redopt.formats.tables.header_units import plain, unit_of
 from redopt.formats.tables.headers import WHOLE_TABLE, header_score, heading, names_rows
 from redopt.formats.tables.numerals import figure
 from redopt.formats.tables.reading import Reading, TableOptions
-from redopt.formats.tables.vocabulary import Guess
+from redopt.formats.tables.vocabulary import DIMENSION_OF, Guess
 from redopt.formats.tables.workbook import Workbook
 from redopt.formats.tables.worksheet import Worksheet
 from redopt.model.errors import ModelError, some, unknown
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 _HEADER_WITHIN = 50
 _SEPARATORS = ",;\t|"
+_UNIT_AT_END = re.compile(r"(?:[(\[,]|\bin )([^(\[,)\]]+)[)\]]?$")
 _UNITS_LABELS = ("unit", "units", "uom", "text", "ед. изм.", "од. вим.")
 # What the zip and XML readers, and our own look-ups in what they give, raise on a damaged workbook.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, LookupError, ValueError, ArithmeticError)
@@ -43,6 +44,7 @@ class Grid:
     rows: list[Row]
     comma_separated: bool = False
     looks: Looks = field(default_factory=Looks)
+    asides: list[str] = field(default_factory=list)  # the titles above the table, and its footnotes
 
 
 def read_grid(source: "Path | pandas.DataFrame", options: TableOptions, reading: Reading) -> Grid:
@@ -77,7 +79,9 @@ def _grid(rows: list[Row], chosen: Collection[str], reading: Reading) -> Grid:
     titles = [as_text(cell) for cell in header.cells]
     if at > 0 and rows[at - 1].number == header.number - 1:
         _add_upper_titles(titles, rows[at - 1])
-    return _with_lower_titles(Grid(header, titles, rows[at + 1 :]), reading)
+        _add_upper_units(titles, rows[at - 1])
+    asides = [cell for row in rows[:at] for cell in row.cells if isinstance(cell, str)]
+    return _with_lower_titles(Grid(header, titles, rows[at + 1 :], asides=asides), reading)
 
 
 def _add_upper_titles(titles: list[str], above: Row) -> None:
@@ -91,12 +95,29 @@ def _add_upper_titles(titles: list[str], above: Row) -> None:
                 titles[index] = f"{cell} ({titles[index]})"
 
 
+def _add_upper_units(titles: list[str], above: Row) -> None:
+    """`Failure rates (FIT)` over `DD` and `DU` gives its unit to both. It reaches to the next upper title."""
+    unit = ""
+    for index, title in enumerate(titles):
+        if upper := as_text(above.at(index)):
+            found = _UNIT_AT_END.search(upper)
+            # In the first column, with nothing beside it, it is the title of the whole table.
+            unit = found[1] if found and len(above.cells) > 1 else ""
+        head = heading(title)
+        dimension = DIMENSION_OF.get(head.meaning)
+        if unit and dimension and not head.unit and head.name not in ("fit", "fpmh"):
+            stated = unit_of(unit, dimension)
+            if stated and stated.time:
+                titles[index] = f"{title} ({unit})"
+
+
 def _with_lower_titles(grid: Grid, reading: Reading) -> Grid:
     """Joins a row of units, or the second row of a header, to the titles."""
     if not grid.rows or not _continues_header(grid.rows[0], grid.titles):
         return grid
     row = grid.rows.pop(0)
     grid.titles.extend([""] * (len(row.cells) - len(grid.titles)))
+    upper = Row(grid.header.number, list(grid.titles))
     for index, title in enumerate(grid.titles):
         lower = as_text(row.at(index)).strip("()[] ")
         is_said = row.at(index) == title or (title and plain(lower) == heading(title).unit.strip("()[], "))
@@ -104,6 +125,7 @@ def _with_lower_titles(grid: Grid, reading: Reading) -> Grid:
             continue
         is_title = not title or (heading(lower).is_known and not heading(title).is_known)
         grid.titles[index] = lower if is_title else f"{title} ({lower})"
+    _add_upper_units(grid.titles, upper)
     reading.notes.append(f"Row {row.number} was read as part of the header.")
     return grid
 

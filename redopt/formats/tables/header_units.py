@@ -94,13 +94,14 @@ def _spelt_out(text: str, ukrainian: bool) -> str:
     # The same three letters are an hour in Ukrainian and a year in Russian.
     text = re.sub(r"\bгод\b", "h" if ukrainian else "year", text)
     text = re.sub(r"\b(million|млн|миллион|мільйон)\b|\b1[, ]?000[, ]?000\b(?![, ]?0)", "1e6", text)
-    text = re.sub(r"\b(thousand|тыс|тис|1[, ]?000)\b", "1e3", text).replace("billion", "1e9")
+    text = re.sub(r"(?:\b|(?<=x))(thousand|тыс|тис|1[, ]?000)\b", "1e3", text).replace("billion", "1e9")
+    text = re.sub(r"\b(k|kilo)(?=(h|hrs?|hours?)$)", "1e3 ", text)
     text = re.sub(r"(?<![\w.])e(-\d)", r"1e\1", text)
     return re.sub(r"\b10(?:\^|\*\*|(?=-))(-?\d{1,2})", r"1e\1", text)
 
 
 def _time_unit(text: str) -> Unit | None:
-    found = re.fullmatch(r"(?P<factor>1e\d{1,2})? ?(?P<word>\D+)", text)
+    found = re.fullmatch(r"(?:(?:[x×] ?)?(?P<factor>1e\d{1,2}))? ?(?P<word>\D+)", text)
     if found and (unit := time_unit_named(found["word"])):
         return Unit(Decimal(found["factor"] or 1), unit)
     return None

@@ -24,6 +24,7 @@ _MOST_TITLES = 200
 _UNIT_STARTS = r"(?=[,(\[%$€£₽₴*×·])"
 _AMOUNT_UNITS = r"(in )?(k?usd|k?eur|k?gbp|руб\.?|грн\.?|k?g|кг|lbs?|[km]?w|[km]?va|k?вт|per unit)"
 _LEADING_QUALIFIER = r"^(unit|part|item|component|predicted|estimated) "
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ROW_NAMES = (Role.BLOCK, Role.FROM, Guess.COMPONENT, Guess.MEMBER, Guess.DESCRIPTION)
 
 
@@ -47,6 +48,9 @@ def heading(title: str) -> Heading:
         return found
     found = _known(re.sub(_LEADING_QUALIFIER, "", text))
     if found and found.meaning in DIMENSION_OF:
+        return found
+    found = _known(plain(_CAMEL_HUMP.sub(" ", title[:_LONGEST_TITLE])))
+    if found and found.meaning != Guess.UNKNOWN:
         return found
     name = re.split(r"[,(\[（]", title)[0].strip().lower() or title.lower()
     return Heading(Guess.UNKNOWN, name, _split_at_unit(text)[1])
@@ -79,7 +83,8 @@ def _can_follow(name: str, meaning: str, unit: str) -> bool:
         return True
     if meaning in DIMENSION_OF:
         is_initial = len(name) == 1 and name.isascii()
-        return not is_initial and unit_of(unit, DIMENSION_OF[meaning]) is not None
+        is_letter = unit == "a"  # "(a)" is a year, but `MTBF A` is that of A
+        return not is_initial and not is_letter and unit_of(unit, DIMENSION_OF[meaning]) is not None
     is_amount = name in RESOURCE_OF or meaning in ("capacity", "demand")
     return is_amount and bool(re.fullmatch(_AMOUNT_UNITS, unit))
 

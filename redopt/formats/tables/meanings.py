@@ -11,12 +11,14 @@ from redopt.formats.tables.header_units import plain
 from redopt.formats.tables.headers import Heading, heading, matches
 from redopt.formats.tables.numerals import rough_value
 from redopt.formats.tables.reading import Surroundings
+from redopt.formats.tables.unit_columns import apply_unit_columns
 from redopt.formats.tables.vocabulary import (
     DEPENDABILITY,
     DIMENSION_OF,
     FIGURES,
     LAW_KEYS,
     NOT_IN_TABLES,
+    ROW_TOTAL,
     UNITS_OF_MEASURE,
     Guess,
     Role,
@@ -37,6 +39,7 @@ MEANINGS: tuple[str, ...] = (
 _EVERYDAY = ("availability", "duty", "capacity", "demand", "coverage", "location", "fit", "common_cause")
 _QUANTITY = re.compile(r"^(?!.*[x×*] )(.* )?(qty|quantity)\b")
 _STOCK = re.compile(r"stock|order|hand|reel|pack|price|cost|min|max|fit|rate")
+_ON_DUTY = ("duty", "running", "operating", "working", "in service", "in operation", "online")
 _LAWS = re.compile(r"weibull|exponential|gamma|(log ?)?normal")
 
 
@@ -72,6 +75,8 @@ def _choose(column: Column, meaning: str) -> None:
 def settle_keys(columns: list[Column], around: Surroundings) -> None:
     """Settles the headers whose meaning depends on their cells, or on the other columns."""
     open_columns = [column for column in columns if not column.chosen]
+    apply_unit_columns(columns)
+    open_columns = [column for column in open_columns if not column.reason]
     _settle_words(open_columns)
     _settle_duty_and_standby(columns, open_columns)
     _settle_links(columns, open_columns, around)
@@ -114,9 +119,14 @@ def _may_be_words(column: Column) -> bool:
 
 def _settle_duty_and_standby(columns: list[Column], open_columns: list[Column]) -> None:
     """A schedule of plant counts the units on duty and those on standby, which add up to the quantity."""
-    duty, standby = first(open_columns, "duty"), first(open_columns, "standby")
-    total = first(columns, "units", Role.PARTS_COUNT)
-    if not (duty and standby and total and standby.is_numeric()):
+    duty = next((column for column in open_columns if column.head.name in _ON_DUTY and not column.head.unit), None)
+    standby, total = first(open_columns, "standby"), first(columns, "units", Role.PARTS_COUNT)
+    if not (duty and standby and standby.is_numeric()):
+        return
+    if total is None:
+        if all(as_text(cell).isdigit() for cell in duty.cells) and not first(columns, "required"):
+            duty.become("required", f"it stands beside {standby.title!r}")
+            standby.become(Role.SPARES, "it counts the spares")
         return
     counts = [[rough_value(row.at(column.index)) or 0 for column in (duty, standby, total)] for row in total.rows]
     if all(working + waiting == installed for working, waiting, installed in counts):
@@ -239,4 +249,6 @@ def check_keys(columns: list[Column], header_row: int, around: Surroundings) -> 
         cause = (
             "no column says how a part fails; head one `reliability`, `failure_rate`, `fit`, `mtbf` or `availability`"
         )
+        if any(column.reason == ROW_TOTAL and DEPENDABILITY.search(column.head.name) for column in columns):
+            cause += ". It must be the figure of one part: divide the row's total by its quantity"
         raise ModelError(cause, f"row {header_row}" if header_row else "")

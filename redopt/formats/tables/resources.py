@@ -3,6 +3,7 @@
 import math
 import re
 
+from redopt.formats.tables.advice import likely_way, slip_for
 from redopt.formats.tables.cell import as_text
 from redopt.formats.tables.column import FLAGS, USES, WORDS, Column, first, having
 from redopt.formats.tables.header_units import plain
@@ -18,21 +19,14 @@ from redopt.formats.tables.vocabulary import (
     MONEY,
     NOT_ADDITIVE,
     RESOURCE_OF,
+    ROW_TOTAL,
     Guess,
     Role,
 )
-from redopt.model.block import BLOCK_KEYS
-from redopt.model.errors import nearest, some
+from redopt.model.errors import some
 
 _RUNNING = re.compile(r"^uses running[ .:]+(.+)|^(.+?) (?:when |while )running$|^(running (?!cost|hours|time).+)")
-_SPELLINGS = [
-    word
-    for word, meaning in MEANING_OF.items()
-    if len(word) > 3
-    and (meaning in (*BLOCK_KEYS, "mission_time", Role.BLOCK, Role.OPTION, Role.VOTING, Role.PARTS_COUNT))
-]
 _UNIT_OF_RATES = re.compile(r"\b(fit|fpmh|1 ?/ ?(h|hr|hour|ч)|per million hours)\b")
-_INITIALS = ("mtbf", "mttf", "mttr")
 _ROUNDING = 0.005
 _MOST_SHOWN = 10
 
@@ -73,7 +67,7 @@ def _set_extensions_aside(columns: list[Column], reading: Reading) -> None:
         elif factor := next((other for other in others if _is_extension(column, count, other)), None):
             column.become(Role.REMARK, f"it is {count.title!r} times {factor.title!r}")
         elif EXTENDED.search(plain(column.title)):
-            column.become(Role.REMARK, "it is a total for the row")
+            column.become(Role.REMARK, ROW_TOTAL)
             per_unit = heading(EXTENDED.sub("", plain(column.title)).strip(" .()") or column.title)
             if per_unit.name in RESOURCE_OF and not any(
                 _resource_name(other) == RESOURCE_OF[per_unit.name] for other in others
@@ -116,10 +110,8 @@ def _check_spelling(column: Column, header_row: int) -> None:
     name = column.head.name.replace("_", " ")
     if name != "unit" and (column.head.is_known or MONEY.search(name) or NOT_ADDITIVE.search(name)):
         return
-    guess = nearest(name, [word for word in _SPELLINGS if abs(len(word) - len(name)) <= 2], 0.8)
-    if guess is None and sorted(name) in map(sorted, _INITIALS):
-        guess = nearest(name, _INITIALS)
-    if guess is None or guess == name:
+    guess = slip_for(name)
+    if guess is None:
         return
     meaning = MEANING_OF[guess]
     if meaning in (Role.BLOCK, Role.OPTION, *WORDS, *FLAGS) or column.is_numeric(units_too=True):
@@ -163,9 +155,12 @@ def _refuse_unknown_figures(columns: list[Column], header_row: int) -> None:
         return
     column, *others = columns
     cause = (
-        "describes failure, repair, testing or voting, but is no key of the model, and cannot be summed as a resource; "
-        f"{_ways_to_say(column)}, or with a key in place of remark"
+        "describes failure, repair, testing or voting, but is no key of the model, and cannot be summed as a resource"
     )
+    if way := likely_way(column):
+        cause += f'. {way}. To leave it out, say --column "{column.title}=remark"'
+    else:
+        cause += f"; {_ways_to_say(column)}, or with a key in place of remark"
     if others:
         cause += f". The same holds for {some((repr(other.title) for other in others), _MOST_SHOWN)}"
     raise column.error(cause, header_row)

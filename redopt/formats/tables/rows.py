@@ -36,6 +36,7 @@ def part_rows(grid: Grid, columns: list[Column], reading: Reading) -> list[Row]:
         is_footnote = len(row.cells) == 1 and _FOOTNOTE.match(as_text(row.cells[0]))
         if is_footnote or (judge.may_be_total(row) and judge.is_total(row, rows)):
             skipped.append(str(row.number))
+            grid.asides.append(as_text(row.cells[0]))
         else:
             rows.append(row)
     if skipped:

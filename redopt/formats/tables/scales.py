@@ -65,7 +65,9 @@ def _read_header_unit(column: Column, header_row: int) -> None:
     if unit is None:
         text = column.head.unit.strip("()[], ")
         cause = f"cannot tell what {text!r} means for {column.meaning}; known units are such as"
-        raise column.error(f"{cause} {EXAMPLES[column.dimension]}", header_row)
+        examples = EXAMPLES[column.dimension]
+        way = f'To give one, say --column "{column.title}={column.meaning} ({examples.split(",")[0]})"'
+        raise column.error(f"{cause} {examples}. {way}", header_row)
     if unit == Unit() and column.head.name == "fpmh":
         unit = unit_of("fpmh", Dimension.RATE) or unit
     if column.meaning == "fit":

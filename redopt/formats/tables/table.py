@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 from redopt.formats.tables.blocks import BlockMaker, Keys
 from redopt.formats.tables.column import Column, first
 from redopt.formats.tables.counts import Counts, quantity_as_units
-from redopt.formats.tables.doubts import warn_of_looks, warn_of_remarks
+from redopt.formats.tables.doubts import warn_of_looks, warn_of_merged, warn_of_remarks
 from redopt.formats.tables.grid import Grid
 from redopt.formats.tables.grouping import blocks_of
 from redopt.formats.tables.lines import Line, LineReader
 from redopt.formats.tables.links import Link, links_of
+from redopt.formats.tables.magnitudes import warn_of_magnitudes
 from redopt.formats.tables.meanings import check_keys, headed_columns, settle_keys
 from redopt.formats.tables.naming import is_by_count, settle_names
 from redopt.formats.tables.reading import Reading, Surroundings, TableOptions
 from redopt.formats.tables.resources import settle_resources
 from redopt.formats.tables.rows import part_rows
 from redopt.formats.tables.scales import mission_in_header, settle_amounts, settle_marks, settle_times
+from redopt.formats.tables.unread_counts import warn_of_unread_counts
 from redopt.formats.tables.vocabulary import Guess, Role
 from redopt.model import caps
 from redopt.model.errors import ModelError, some
@@ -60,6 +62,9 @@ def read_table(grid: Grid, options: TableOptions, around: Surroundings, reading:
         raise
     warn_of_looks(grid, columns, reading)
     warn_of_remarks(columns, reading)
+    warn_of_merged(grid, columns, reading)
+    warn_of_magnitudes(grid, columns, time_unit or around.time_unit, reading)
+    warn_of_unread_counts(columns, around, reading)
     in_cells = maker.model_keys.get("mission_time")
     mission = mission_in_header(columns, time_unit or around.time_unit, in_cells, grid.header.number)
     return Table(blocks, links, resource_units, time_unit, mission)

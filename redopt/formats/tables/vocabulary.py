@@ -17,6 +17,7 @@ class Role(StrEnum):
     TO = "to"
     PARTS_COUNT = "parts_count"
     VOTING = "voting"
+    SPARES = "spares"  # read as the voting N + so many
     FAILURE_MODE = "failure_mode"
     MODE_RATIO = "mode_ratio"
     DETECTED_RATE = "detected_rate"
@@ -74,9 +75,11 @@ _WORDS: dict[str, str] = {
     Role.PARTS_COUNT: "parts count|part count|qty|quantity|count|qty per|qty per assy|qty per assembly|qty per unit"
     "|qty per board|qty per system|qty/assy|qty/unit|qpa|qnty|quant|pcs|pieces|no off|number off|number of units"
     "|no of units|number of parts|unit count|anzahl|menge|stück|quantité|qté|cantidad|quantità|ilość|数量"
+    "|q'ty|nos|nos off|num units|# units|# of units|# off|stk|stückzahl|qtd|qtde|quantidade|aantal|antal|cant|qtà|počet"
     "|количество|кол во|кол|кількість|к сть",
     Role.VOTING: "voting|vote|voting logic|voting scheme|voting architecture|moon|koon|m of n|k of n|k/n|m/n"
     "|k out of n|m out of n|redundancy|redundancy scheme|redundancy level|redundancy type|redundancy configuration"
+    "|sparing|sparing philosophy|redundanz|redondance|redundancia"
     "|резервирование|схема резервирования|голосование|резервування|схема резервування",
     Role.FAILURE_MODE: "failure mode|failure modes|potential failure mode|вид отказа|вид відмови",
     Role.MODE_RATIO: "mode ratio|failure mode ratio|failure mode distribution|mode distribution|fmd|mode share"
@@ -89,8 +92,12 @@ _WORDS: dict[str, str] = {
     "|installed units|instances|instance count|replicas|replica count",
     "required": "qty required|required qty|quantity required|required quantity|number required|min required"
     "|minimum required|must work|reqd|req'd|units needed|needed units|working units|min working"
-    "|operating units|active units|min healthy|minimum healthy|min available|min up|quorum",
-    "failure_rate": f"fpmh|failures|ausfallrate|taux de défaillance|{UNDETECTED_RATE}",
+    "|operating units|active units|min healthy|minimum healthy|min available|min up|quorum"
+    "|# required|no required|num required",
+    "failure_rate": f"fpmh|failures|ausfallrate|taux de défaillance|tasa de fallos|{UNDETECTED_RATE}",
+    "mttr": "reparaturzeit|reparaturdauer|temps de réparation|tiempo de reparación",
+    "availability": "uptime sla|availability sla|verfügbarkeit|disponibilité|disponibilidad",
+    "reliability": "zuverlässigkeit|fiabilité|fiabilidad",
     "mission_time": "mission",
     "law": "distribution",
     "shape": "weibull shape|shape parameter|weibull beta|weibull β",
@@ -117,6 +124,7 @@ UNITS_OF_MEASURE = re.compile(r"ea|each|pcs?|pieces?|sets?|nos?|lot|units?|pair|
 MONEY = re.compile(
     r"\b(costs?|price|fee|charge|penalty|budget|capex|opex|usd|eur|gbp)\b|[$€£₽₴]|стоимост|цена|вартіст|ціна"
 )
+ROW_TOTAL = "it is a total for the row"
 # The amount for all the units of a row, and not for one.
 EXTENDED = re.compile(
     r"\b(ext|extd|extended|extension|total|tot|subtotal|sum|amount|сумма|всего|итого|сума|разом|всього)\b"
@@ -126,6 +134,7 @@ EXTENDED = re.compile(
 NOT_ADDITIVE = re.compile(
     r"\b(voltage|temperature|temp|tolerance|lead time|revision|rev)\b|\S (no\.?|nr\.?|number|id|code|#)$"
     r"|^(level|lvl|bom level|page|sheet|line|find|seq|position|version|package|footprint|code|number|location)$"
+    r"|^(year|date) |\b(date|commissioned)$"
 )
 # Failure, repair, testing or voting.
 DEPENDABILITY = re.compile(
@@ -135,6 +144,7 @@ DEPENDABILITY = re.compile(
     r"|interval"
     r"|maintenance (interval|time|period)|time (to|between)|service (interval|level)|survival|lambda|λ|β|π"
     r"|(quality|environment|environmental|stress) factor|(logistics?|admin) delay|down$|life ?(time|span)"
+    r"|replacement (time|interval)|ausfall|ausfäll|reparatur|prüfinterval|défaillance|réparation|reparación"
     r"|отказ|відмов|ремонт|восстанов|віднов|надежн|надійн|резерв|готовн|проверк|перевірк|наработк|напрацюв)"
     r"|\b(mt[bt][a-z]{1,3}|m[dcr]t|mldt|mut|fits?|fpmh|afr|sil|pf[dh]\w*|sff|hft|ccf|dcavg|ptc|pst|rpn|[bl]10d?|life"
     r"|beta ?d?|alpha|α|rrf|rto|sla|slo|nines|duty|spares?|standby|backups?|replicas?|quorum|channels|sev|occ|det"

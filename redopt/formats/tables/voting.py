@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from redopt.model.errors import ModelError
 
 _SYNONYMS = {
-    **dict.fromkeys(("none", "no", "нет", "ні", "nonredundant", "series"), "n"),
+    **dict.fromkeys(("none", "no", "нет", "ні", "nonredundant", "series", "duty"), "n"),
     **dict.fromkeys(("single", "simplex"), "1oo1"),
     **dict.fromkeys(("dual", "duplex"), "1oo2"),
     "tmr": "2oo3",
+    "duty/standby": "1oo2",
+    "duty/duty/standby": "2oo3",
+    "duty/assist/standby": "2oo3",
     "n+n": "2n",
 }
 _OUT_OF = re.compile(r"(\d{1,5})(?:oo|of|outof|/|v|из|із|з)(\d{1,5})(d)?")
@@ -18,6 +21,7 @@ _WITH_SPARES = re.compile(r"(\d{1,5})(?:w|duty)?\+(\d{1,5})(?:s|standby)?")
 _SHARES = re.compile(r"(\d{1,5})[x×*]([1-9]\d?(?:[.,]\d+)?|100)%")
 _IN_TERMS_OF_N = re.compile(r"([1-9])?n(?:\+(\d{1,5}))?")
 _COPIES_WITH_SPARES = re.compile(r"([1-9])[x×*]?\(n\+(\d{1,5})\)")
+_UNMISTAKABLE = re.compile(r"\doo\d|^\d?\(?n ?\+ ?\d|^\dn$|\d[ -]out[ -]of|\d ?[x×] ?[\d.,]+ ?%")
 # Three units of 33% are meant to carry the whole load.
 _ROUNDED_WHOLE = 99
 
@@ -64,4 +68,4 @@ def _out_of(text: str, required: int, units: int, diagnosed: bool = False) -> Vo
 
 def is_unmistakable(text: str) -> bool:
     """Whether the text is a voting under any header. 1/4 may be a size, and "none" anything."""
-    return bool(re.search(r"\doo\d|^\d?\(?n ?\+ ?\d|^\dn$|\d[ -]out[ -]of", text.lower())) and voting(text) is not None
+    return bool(_UNMISTAKABLE.search(text.lower())) and voting(text) is not None

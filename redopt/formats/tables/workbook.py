@@ -30,6 +30,7 @@ class Style(NamedTuple):
     percent: bool = False
     date: bool = False
     unit: str = ""  # shown after the number, as by the format 0 "years"
+    thousands: int = 0  # each comma that ends the digits shows the number a thousand times smaller
     struck: bool = False
 
 
@@ -170,6 +171,7 @@ def _number_style(format_id: int, codes: dict[int, str]) -> Style:
         percent="%" in bare,
         date=bool(re.search("[dmhys]", bare)),
         unit=literal if is_unit_of_figures(literal) else "",
+        thousands=len(bare.rstrip()) - len(bare.rstrip().rstrip(",")),
     )
 
 

@@ -209,6 +209,8 @@ class Worksheet:
         is_label = isinstance(cell, str) and not cell[0].isdigit()
         columns = range(left, left + 1 if is_label else right + 1)
         self._count(len(rows) * len(columns))
+        if len(rows) > 1:
+            self.looks.merged_down.append((range(top, rows[-1].number + 1), left))
         for row in rows:
             for column in columns:
                 self._put(row, column, cell)
@@ -220,4 +222,4 @@ def _styled_number(number: float, style: Style) -> Cell:
         return _DATE
     if style.percent:
         return f"{Decimal(repr(number)) * 100:e}%"
-    return f"{Decimal(repr(number)):e} {style.unit}" if style.unit else number
+    return f"{Decimal(repr(number)).scaleb(-3 * style.thousands):e} {style.unit}" if style.unit else number
