@@ -179,3 +179,18 @@ def test_a_huge_price_of_a_part_that_is_not_bought_does_not_blur_the_small_ones(
     options = [{"failure_probability": 0.1, "uses": {"cost": 0.01}}, {"failure_probability": 0, "uses": {"cost": 1e16}}]
     best = cheapest(priced({"failure_cost": 1}, pump={"options": options, "max_units": 9}))
     assert (best.status, best.total_cost) == ("optimal", close(0.03))
+
+
+def test_money_that_ticks_round_away_still_sets_the_lowest_price():
+    small = {"failure_probability": 0.1, "uses": {"cost": 1e-8}, "max_units": 2}
+    options = [{"failure_probability": 0.5, "uses": {"cost": 0}}, {"failure_probability": 0.4, "uses": {"cost": 1e15}}]
+    best = cheapest(priced({"failure_cost": 1e14}, small=small, large={"options": options, "max_units": 1}))
+    assert best.status == "optimal" and best.design["small"]["units"] == {"small": 2}
+    assert not best.price_range["proven"] or best.price_range["low"] == close(1e-8 / 0.045)
+
+
+def test_a_vast_loss_does_not_hide_spending_that_buys_nothing():
+    part = {"failure_probability": 0.1, "min_units": 0, "max_units": 1}
+    model = priced({"failure_cost": 1e20}, a=part | {"uses": {"cost": 3}}, b=part | {"uses": {"cost": 9}})
+    best = cheapest(model, limits={"cost": 5})
+    assert best.resources["cost"] == 0 and (best.price_range["low"], best.price_range["high"]) == (0, math.inf)

@@ -12,10 +12,9 @@ from redopt.model.system import Design, resources_used
 from redopt.runtime.clock import Stopped
 from redopt.solvers.money.price_range import End, highest_price, lowest_price
 from redopt.solvers.money.records import PriceRange
-from redopt.solvers.money.total_cost import Candidate, TotalCostSearch
+from redopt.solvers.money.total_cost import ROUNDED_TOTAL, Candidate, TotalCostSearch
 from redopt.solvers.search import DeepeningSearch
 
-_ROUNDED_TOTAL = 1e-9  # the share of a total that rounding may take from it, in a proof
 _HEADROOM = 100
 
 
@@ -50,7 +49,7 @@ def least_total_cost(search: DeepeningSearch, brief: bool = False) -> Cheapest:
         loss = -economics.loss * math.expm1(-found.risk)
         size = abs(paid) + loss
         # Amounts are rounded down, so the bound holds. But it may fall short of what the design truly costs.
-        if (found.bound or 0.0) >= paid + loss - _ROUNDED_TOTAL * size:
+        if (found.bound or 0.0) >= paid + loss - ROUNDED_TOTAL * size:
             break
         # What costs far more than this design cannot be the best, and need not make the ticks so coarse.
         finer = problem.within({**problem.limits, TOTAL_COST: _HEADROOM * size})
@@ -83,10 +82,13 @@ def _cheapest(search: DeepeningSearch, brief: bool) -> Cheapest:
     best, bound = totals.best(price), totals.bound(price) / ticks
     if best is None:
         return Cheapest(None, math.inf, bound if bound < math.inf else None, proven)
-    found = Cheapest(best.design, best.risk, min(bound, best.total(price) / ticks), proven)
     if brief or not proven or economics.measure is None:
-        return found
+        return Cheapest(best.design, best.risk, min(bound, best.total(price) / ticks), proven)
     low, high = _ends(totals, best, price)
+    # Other prices can bring out a design that this one only tied with.
+    while (better := totals.best(price)) is not None and better is not best:
+        best = better
+        low, high = _ends(totals, best, price)
     # Where money is capped, the search knows nothing of dearer designs, which might win at a high price.
     is_within_cap = not best.risk or best.total(high.price) <= problem.question.limits[0]
     if economics.downtime_cost is None:
@@ -100,14 +102,17 @@ def _cheapest(search: DeepeningSearch, brief: bool) -> Cheapest:
         high=high.price / for_one,
         proven=low.proven and high.proven and bool(is_within_cap),
     )
-    return found._replace(price_range=price_range)
+    return Cheapest(best.design, best.risk, min(bound, best.total(price) / ticks), True, price_range)
 
 
 def _ends(totals: TotalCostSearch, best: Candidate, price: float) -> tuple[End, End]:
     low, high = End(0.0, False), End(math.inf, False)
+    paid = totals.as_paid(best)
+    if paid is None:
+        return low, high
     try:
-        low = lowest_price(totals, best, price)
-        high = highest_price(totals, best, price)
+        low = lowest_price(totals, paid, price)
+        high = highest_price(totals, paid, price)
     except Stopped:
         pass
     return low, high

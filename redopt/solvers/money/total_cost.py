@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from redopt.model.arrays import Floats, Indices
-from redopt.model.system import Design
+from redopt.model.goal import TOTAL_COST
+from redopt.model.system import Design, resources_used
 from redopt.runtime import progress
 from redopt.runtime.clock import Clock
 from redopt.solvers.methods.steps import Steps
@@ -23,6 +24,7 @@ from redopt.solvers.series import dp
 from redopt.solvers.series.knapsack import knapsack_of
 from redopt.solvers.tables.space import DesignSpace
 
+ROUNDED_TOTAL = 1e-9  # the share of a total that rounding to ticks may take from it, in a proof
 _SAME_TOTAL = 1e-11  # totals that differ by less than this share are equal
 _MOST_SLOPES = 60
 _NEAR_WEIGHT = 0.05
@@ -48,9 +50,9 @@ class Candidate(NamedTuple):
     def total(self, price: float) -> float:
         return self.money + price * self.failure
 
-    def is_matched_by(self, bound: float, price: float) -> bool:
+    def is_matched_by(self, bound: float, price: float, share: float = _SAME_TOTAL) -> bool:
         """Whether a bound reaches its total, but for rounding. Money is below 0 if kept units come to run less."""
-        return bound >= self.total(price) - _SAME_TOTAL * (abs(self.money) + price * self.failure)
+        return bound >= self.total(price) - share * (abs(self.money) + price * self.failure)
 
 
 class TotalCostSearch:
@@ -88,8 +90,10 @@ class TotalCostSearch:
                 return
 
     def best(self, price: float) -> Candidate | None:
-        """Of two designs of equal total cost, the more reliable."""
-        return min(self.candidates, key=lambda each: (each.total(price), each.risk), default=None)
+        """Of two designs of equal total cost, the more reliable; and then the cheaper, which a vast loss can hide."""
+        return min(
+            self.candidates, key=lambda each: (each.total(price), each.failure, each.money, each.risk), default=None
+        )
 
     def bound(self, price: float) -> float:
         """No design has a lower total."""
@@ -160,6 +164,16 @@ class TotalCostSearch:
         if found not in self.candidates:
             self.candidates.append(found)
         return found
+
+    def as_paid(self, candidate: Candidate) -> Candidate | None:
+        """With its money as it is before rounding to ticks; None if only rounding lets it fit the limits."""
+        problem = self.search.problem
+        if problem.exact_ticks:
+            return candidate
+        used = resources_used(problem.system, candidate.design, problem.system.installed())
+        if any(used[name] > limit * (1 + TIE) for name, limit in problem.limits.items()):
+            return None
+        return candidate._replace(money=used[TOTAL_COST] * float(problem.ticks[self._money]))
 
     def _open_corner(self, price: float) -> Corner | None:
         """The lowest corner of the floor; None if it proves the best design."""
