@@ -169,13 +169,14 @@ def test_after_one_interrupt_the_report_has_what_was_done_and_says_what_it_lacks
         pytest.skip("only the main thread gets signals")
 
     def interrupt(news):
-        if "the ranking" in str(news):
+        if "the shares of the risk" in str(news):
             signal.raise_signal(signal.SIGINT)
 
     with progress.watching(interrupt):
         result, text = read(example("starter"))
-    assert result.optimum.status == "optimal" and "front" in result.sections and "curves" not in result.sections
+    assert result.optimum.status == "optimal" and "diagram" in result.sections and "curves" not in result.sections
     assert "Warning: The work was interrupted, so this report lacks" in text
+    assert "the front" in result.warnings[-1] and "proof tests" not in result.warnings[-1]
 
 
 def test_a_report_does_not_load_matplotlib(folder):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from redopt.analysis.analyze import Analysis, analyze
 from redopt.analysis.chains.chain import Unsolved
+from redopt.analysis.design.shortfall import has_demand
 from redopt.analysis.result import Result
 from redopt.formats.files import PathLike, check_output, write_file
 from redopt.model import checks
@@ -175,6 +176,8 @@ def _sections(study: Study, clock: Clock) -> tuple[dict[str, Section], list[str]
     """The sections that apply, and what was skipped after Ctrl-C. The notes say why any other is left out."""
     sections, skipped = {}, []
     for name, (about, make) in _SECTIONS.items():
+        if _is_beside_the_model(name, study):
+            continue
         if clock.interrupt.is_set() and name not in _INSTANT:
             skipped.append(about)
             continue
@@ -198,6 +201,19 @@ def _sections(study: Study, clock: Clock) -> tuple[dict[str, Section], list[str]
                 f"The report leaves out {about}: {place}{error.cause.removeprefix('no exact curves: ')}."
             )
     return sections, skipped
+
+
+def _is_beside_the_model(name: str, study: Study) -> bool:
+    """Whether the section is about keys that the model does not have. An interrupted report does not lack it."""
+    if study.model.markov:
+        return name in ("tests", "capacity", "uncertainty")
+    has_keys = {
+        "tests": study.system.tested,
+        "capacity": has_demand(study.system),
+        "cost": study.model.economics is not None,
+        "uncertainty": study.system.uncertain,
+    }
+    return not has_keys.get(name, True)
 
 
 def _method(study: Study) -> str:
