@@ -12,6 +12,7 @@ from redopt.model.errors import ModelError, nearest, unknown
 from redopt.version import __version__
 
 _FILES = "a model (TOML, JSON), a table (CSV, TSV, XLSX), or Open-PSA files"
+_OTHER_WORDS = {"--budget": "--limit", "--pfd": "--max-failure", "--mission-time": "--time"}
 _LIKENESS = 0.7  # of a mistyped flag to the one that is suggested
 
 
@@ -46,7 +47,8 @@ def parse(words: list[str]) -> Invocation:
         raise unknown("command", words[0], commands)
     found, extra = parser.parse_known_args(words or ["--help"])
     if extra:
-        guess = nearest(extra[0].partition("=")[0], commands[found.command]._option_string_actions, _LIKENESS)
+        typed, known = extra[0].partition("=")[0], commands[found.command]._option_string_actions
+        guess = _OTHER_WORDS[typed] if _OTHER_WORDS.get(typed) in known else nearest(typed, known, _LIKENESS)
         hint = f"did you mean {guess}?" if guess else f"see redopt {found.command} --help"
         raise ModelError(f"{found.command} does not take {extra[0]!r}; {hint}")
 

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from redopt.model import checks
+from redopt.model.enums import Measure
 from redopt.model.goal import TOTAL_COST, Goal, checked_target, measure_of_target
 from redopt.model.system import find_resource
 from redopt.model.units import Timed, in_unit
 
 _CHANCES = ("max_failure", "gap", "level", "confidence", "precision", "dormant_factor")
+_LOW_TARGET = 0.05
 _WORDS = ("measure", "method", "standby")
 _RESOURCES = ("minimize", "per", "over")
 
@@ -61,6 +63,20 @@ def _respelt(value: object, resources: Sequence[str]) -> object:
         as_key = value.replace(" ", "_").replace("-", "_")
         return find_resource(resources, value) or find_resource([TOTAL_COST], as_key) or value
     return value
+
+
+def low_target_warning(given: Mapping[str, object], goal: Goal) -> str | None:
+    """A target of 1e-3 is met by any design. It is most likely a PFD, or another chance of failure."""
+    target = given.get("target")
+    if target is None and given.get("max_failure") is None:
+        target = goal.target
+    is_chance = (given.get("measure") or goal.measure) != Measure.MTTF
+    if not (is_chance and isinstance(target, float) and 0 < target <= _LOW_TARGET):
+        return None
+    return (
+        f"The target {target:g} was read as the least chance of working. If it is the greatest chance of failure, such "
+        f"as a PFD, give it as max_failure: --max-failure {target:g}."
+    )
 
 
 def bare_time_warning(time: float, time_unit: str | None, table_units: Sequence[str]) -> str:

@@ -40,8 +40,10 @@ def number(value: object) -> float:
     if type(value) is float or type(value) is Timed:
         result: float = value
     elif isinstance(value, bool) or not isinstance(value, (int, Real, Decimal)):
-        is_figure = isinstance(value, str) and value.strip()[:1].isdigit()
-        raise ModelError(f"must be a number{', with no quotes or unit' if is_figure else ''}, not {shown(value)}")
+        how = ""
+        if isinstance(value, str) and value.strip()[:1].isdigit():
+            how = ", with a decimal point and no comma" if "," in value else ", with no quotes or unit"
+        raise ModelError(f"must be a number{how}, not {shown(value)}")
     else:
         try:
             result = float(value)

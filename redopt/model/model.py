@@ -12,7 +12,7 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from redopt.model import caps, checks, keys
-from redopt.model.arguments import bare_time_warning, has_unit, plain_arguments
+from redopt.model.arguments import bare_time_warning, has_unit, low_target_warning, plain_arguments
 from redopt.model.block import BLOCK_KEYS, DEFAULTS_KEYS, Block, UnitKeys, as_block, stated
 from redopt.model.economics import Economics
 from redopt.model.errors import ModelError, from_source
@@ -235,6 +235,8 @@ def _settle_arguments(bound: inspect.BoundArguments, model: Model) -> list[str]:
     time = bound.arguments.get("time")
     plain = plain_arguments(bound.arguments, model.goal, system.resources if system else (), model.time_unit)
     bound.arguments.update({name: value for name, value in plain.items() if name in bound.signature.parameters})
+    if "target" in bound.signature.parameters and (low := low_target_warning(bound.arguments, model.goal)):
+        warnings.append(low)
     if time is not None and len(model.table_time_units) > 1:
         if checks.at("time", has_unit, time):
             # A command that this one calls gets the time as a bare number, and must not take it for the user's.

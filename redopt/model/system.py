@@ -352,7 +352,10 @@ def resource_named(system: System, name: str, place: str = "") -> str:
     """Like `find_resource`, but an unknown name is an error at `place`."""
     found = find_resource(system.resources, name) if isinstance(name, str) else None
     if found is None:
-        raise unknown("resource", name, system.resources, place)
+        error = unknown("resource", name, system.resources, place)
+        if (place, name) == ("minimize", "cost"):  # the default, which the user may never have typed
+            error.cause += f'. Say which to spend least of, as in --minimize "{system.resources[0]}"'
+        raise error
     return found
 
 

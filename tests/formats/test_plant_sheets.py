@@ -33,6 +33,11 @@ def test_a_title_over_several_columns_gives_them_its_unit(folder, upper):
     assert said(model) == {"PT": {"fit": 400, "coverage": 0.75, "test_interval": 8760}} and not model.warnings
 
 
+def test_the_unit_over_an_mtbf_is_not_lent_to_the_mttr(folder):
+    with pytest.raises(redopt.ModelError, match="'MTTR': states no unit"):
+        read("Tag,Life (years),\nTag,MTBF,MTTR\npump,3,24")
+
+
 @pytest.mark.parametrize("code", ['#,##0," kh"', '0.0,," million hours"', '#,##0" h"'])
 def test_a_number_format_that_shows_thousands_keeps_the_figure(folder, code):
     file = workbook(lambda sheet: setattr(sheet["B2"], "number_format", code), parts=[["block", "MTBF"], ["a", 2e6]])
@@ -69,6 +74,7 @@ def test_ways_to_say_two_of_three(folder, headers, cells):
         ("block,MTBF\na,3\nNote: all times in years", "outside the table"),
         ("block,λDU,Proof test interval\na,1e-7,12", "very short"),
         ("block,Failure rate,MTTR (h)\na,12,8", "very high"),
+        ("block,Failure rate\na,12", "states no unit"),
         ("block,Availability (%)\na,0.999", "If it means 99.9%"),
         ("block,MTBF,Cost,Currency\na,5,1,EUR\nb,5,1,JPY", "several currencies"),
         ("Tag,MTBF\nP-101A,5\nP-101B,5", "back each other up"),

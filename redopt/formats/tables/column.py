@@ -116,7 +116,10 @@ class Column:
 
     def _value(self, cell: Cell) -> Value | None:
         if isinstance(cell, Unreadable):
-            raise ModelError(f"holds {cell.what}")
+            is_duration = self.dimension is Dimension.TIME and cell.what.startswith("a date or time")
+            raise ModelError(
+                f"holds {cell.what}" + ("; write a duration as a number, such as 6 h" if is_duration else "")
+            )
         if self.meaning in NAMES:
             return None if cell == "" or cell in _DASHES else checks.text(as_text(cell))
         if self.meaning in USES:

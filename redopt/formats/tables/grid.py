@@ -22,6 +22,7 @@ from redopt.formats.tables.vocabulary import DIMENSION_OF, Guess
 from redopt.formats.tables.workbook import Workbook
 from redopt.formats.tables.worksheet import Worksheet
 from redopt.model.errors import ModelError, some, unknown
+from redopt.model.units import Dimension
 
 if TYPE_CHECKING:
     import pandas
@@ -96,7 +97,10 @@ def _add_upper_titles(titles: list[str], above: Row) -> None:
 
 
 def _add_upper_units(titles: list[str], above: Row) -> None:
-    """`Failure rates (FIT)` over `DD` and `DU` gives its unit to both. It reaches to the next upper title."""
+    """`Failure rates (FIT)` over `DD` and `DU` gives its unit to both.
+
+    A rate's unit reaches to the next upper title. A time's does not: an MTTR beside an MTBF is seldom in its unit.
+    """
     unit = ""
     for index, title in enumerate(titles):
         if upper := as_text(above.at(index)):
@@ -105,7 +109,8 @@ def _add_upper_units(titles: list[str], above: Row) -> None:
             unit = found[1] if found and len(above.cells) > 1 else ""
         head = heading(title)
         dimension = DIMENSION_OF.get(head.meaning)
-        if unit and dimension and not head.unit and head.name not in ("fit", "fpmh"):
+        is_under = bool(upper) or dimension is Dimension.RATE
+        if unit and dimension and is_under and not head.unit and head.name not in ("fit", "fpmh"):
             stated = unit_of(unit, dimension)
             if stated and stated.time:
                 titles[index] = f"{title} ({unit})"

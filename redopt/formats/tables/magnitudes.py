@@ -17,6 +17,7 @@ _UNIT_IN_WORDS = re.compile(
 )
 _MOST_MONTHS = 120  # between proof tests; in hours that is five days
 _LEAST_ODD_RATE = 0.1  # in an hour
+_MOST_PLAIN_RATE = 1  # where nothing names a unit of time; handbooks give more, per million hours
 _LEAST_ODD_PERCENT = 0.5  # 0.5% is no reliability, and 0.5 is one
 
 
@@ -45,13 +46,15 @@ def _doubt(column: Column, time_unit: str | None) -> str | None:
         if low is None:
             return None
         return f"{column.title!r} is in percent, so {low:g} was read as {low:g}%. If it means {100 * low:g}%, write so."
-    if not _is_bare(column):
+    if column.meaning not in ("test_interval", "failure_rate") or not _is_bare(column):
         return None
     largest = max(_bare_numbers(column))
     if column.meaning == "test_interval" and time_unit in (None, "h") and largest <= _MOST_MONTHS:
         how = "in hours, which is very short"
     elif column.meaning == "failure_rate" and time_unit == "h" and largest >= _LEAST_ODD_RATE:
         how = "per hour, which is very high"
+    elif column.meaning == "failure_rate" and time_unit is None and largest > _MOST_PLAIN_RATE:
+        how = "per hour, or per the unit of a bare mission time"
     else:
         return None
     return (
