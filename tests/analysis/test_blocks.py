@@ -83,6 +83,12 @@ def test_mttf_and_time_to_a_level_at_any_scale(scale):
     assert (result.mttf, result.time_to_level) == (close(1.5 * scale), close(-math.log(0.9) * scale))
 
 
+@pytest.mark.parametrize("sd", [1e-2, 1e-3, 1e-4, 1e-6])
+def test_the_mttf_of_lives_that_end_at_almost_one_time(sd):
+    pair = one_block(life={"law": "normal", "mean": 1, "sd": sd}, units=2)
+    assert redopt.analyze(pair).mttf == close(1 + sd / math.sqrt(math.pi), 1e-10)
+
+
 def test_density_is_the_slope_of_q():
     for name in ("general", "sliding", "fault_tree", "starter"):
         curves = redopt.curves(example(name), [999.9, 1000, 1000.1])

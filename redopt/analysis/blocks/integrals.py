@@ -66,12 +66,12 @@ def gauss_rule(order: int) -> tuple[Floats, Floats]:
     return (nodes + 1) / 2, weights / 2
 
 
-def gauss_panels(left: Floats, right: Floats, order: int) -> tuple[Floats, Floats]:
-    """Times and weights that integrate over time, by panel of log time and then by node."""
-    nodes, weights = gauss_rule(order)
-    widths = (right - left)[:, None]
-    times = np.exp(left[:, None] + widths * nodes)
-    return times, times * widths * weights
+@cache
+def _lobatto_rule(order: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on 0 to 1, with both ends. It has the degree of Gauss's rule with one node fewer."""
+    legendre = np.polynomial.Legendre.basis(order - 1)
+    nodes = np.concatenate([[-1.0], legendre.deriv().roots().real, [1.0]])
+    return (nodes + 1) / 2, 1 / (order * (order - 1) * legendre(nodes) ** 2)
 
 
 def _by_halving(integrals: Callable[[Floats, Floats], Floats], edges: Floats, known: float, tolerance: float) -> float:
@@ -100,9 +100,12 @@ def mean_life(life: Life, scale: float) -> float:
     if edges is None:
         return math.inf
 
+    # A steep fall of P just inside a panel's end lies beyond the Gauss nodes of the panel and of its halves alike.
+    nodes, weights = _lobatto_rule(_ORDER + 1)
+
     def integrals(left: Floats, right: Floats) -> Floats:
-        times, weights = gauss_panels(left, right, _ORDER)
-        by_panel: Floats = (_chances(life, times)[0] * weights).sum(1)
+        times = np.exp(left[:, None] + (right - left)[:, None] * nodes)
+        by_panel: Floats = (_chances(life, times)[0] * times) @ weights * (right - left)
         return by_panel
 
     before = math.exp(edges[0]) * float(_chances(life, np.exp(edges[:1]))[0][0])
