@@ -18,6 +18,29 @@ def test_each_column_of_units_is_for_the_figure_before_it(folder):
     assert said(redopt.load(workbook(parts=rows))) == {"a": {"failure_rate": close(1.234e-9), "mttr": 27}}
 
 
+def test_a_column_of_units_may_be_for_a_resource(folder):
+    model = read("block,MTBF,Mass,Mass unit\na,5,120,kg\nb,5,300,g")
+    assert [keys["uses"] for keys in said(model).values()] == [{"mass": 120}, {"mass": 0.3}]
+
+
+@pytest.mark.parametrize("cell", ["5", "5 h"])
+def test_a_figure_per_unit_is_no_column_of_units(folder, cell):
+    assert said(read(f"block,MTBF (per unit),Cost per unit\na,{cell},2")) == {"a": {"mtbf": 5, "uses": {"cost": 2}}}
+
+
+def test_the_letters_of_an_exercise_are_no_trains(folder):
+    assert not read("block,MTBF\nComponent A,5\nComponent B,6").warnings
+
+
+@pytest.mark.parametrize(
+    ("table", "advice"),
+    [("block,Availability\na,99.9", "% in the header"), ("Parameter,Pump,Fan\nMTBF,5,6\nCost,1,2", "must be a row")],
+)
+def test_a_refusal_says_how_to_mend_the_table(folder, table, advice):
+    with pytest.raises(redopt.ModelError, match=advice):
+        read(table)
+
+
 def test_an_unknown_word_in_a_column_of_units_is_refused(folder):
     with pytest.raises(redopt.ModelError, match=r"row 3.*5 cycles"):
         read("block,MTBF,MTBF unit\na,10,years\nb,5,cycles")
@@ -75,6 +98,10 @@ def test_ways_to_say_two_of_three(folder, headers, cells):
         ("block,λDU,Proof test interval\na,1e-7,12", "very short"),
         ("block,Failure rate,MTTR (h)\na,12,8", "very high"),
         ("block,Failure rate\na,12", "states no unit"),
+        ("block,MTBF,Beta\na,5,0.8", "Weibull shape"),
+        ("block,Qty,MTBF\nDuty pump,1,5\nStandby pump,1,5", "seems to be a spare"),
+        ("Subsystem,Item,MTBF\nTrain A,pump,5\nTrain A,fan,5\nTrain B,pump,5", "back each other up"),
+        ("block,MTBF,Installed spare\na,5,Yes", "redundancy"),
         ("block,Availability (%)\na,0.999", "If it means 99.9%"),
         ("block,MTBF,Cost,Currency\na,5,1,EUR\nb,5,1,JPY", "several currencies"),
         ("Tag,MTBF\nP-101A,5\nP-101B,5", "back each other up"),
@@ -101,6 +128,7 @@ def test_a_voting_merged_over_two_blocks_warns(folder):
     [
         ("FIT,Qty,HFT", "5,3,1", {"fit": 5, "units": 3, "required": 2}),
         ("FIT,Qty,Spares", "5,12,2", {"fit": 5, "units": 12, "required": 10}),
+        ("Beta,Alpha", "1.5,900", {"life": {"law": "weibull", "shape": 1.5, "scale": 900}}),
         ("AFR", "2%", {"failure_rate": 0.02}),
         ("PFDavg", "0.001", {"unavailability": 0.001}),
         ("Failure rate mean (per 10^6 h)", "20", {"failure_rate": 2e-5}),

@@ -109,7 +109,8 @@ class Column:
         try:
             value = self._value(cell)
         except ModelError as error:
-            raise self.error(error.cause, row.number) from None
+            is_percent = self.dimension is Dimension.CHANCE and "% write" in error.cause
+            raise self.error(error.cause + (", or put % in the header" if is_percent else ""), row.number) from None
         if not isinstance(cell, bool):
             self._values[cell] = value
         return value

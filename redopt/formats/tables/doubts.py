@@ -19,7 +19,7 @@ _CYRILLIC_TWINS = str.maketrans("авекмнорстухі", "abekmhopctyxi")
 # What a remark's header or one of its cells may say, and what the reading then lacks.
 _TELLING_REMARKS = (
     (
-        re.compile(r"redundan|parallel|standby|back-?up|voting|резерв"),
+        re.compile(r"redundan|parallel|standby|back-?up|voting|резерв|^spared\b|installed spare"),
         re.compile(
             r"(in )?parallel|(hot |cold |warm )?(stand-?by|spare)|redundant|duty ?/ ?stand-?by|\doo\d|n ?\+ ?\d"
         ),

@@ -18,6 +18,7 @@ _UNIT_IN_WORDS = re.compile(
 _MOST_MONTHS = 120  # between proof tests; in hours that is five days
 _LEAST_ODD_RATE = 0.1  # in an hour
 _MOST_PLAIN_RATE = 1  # where nothing names a unit of time; handbooks give more, per million hours
+_LEAST_ODD_BETA = 0.5
 _LEAST_ODD_PERCENT = 0.5  # 0.5% is no reliability, and 0.5 is one
 
 
@@ -46,6 +47,14 @@ def _doubt(column: Column, time_unit: str | None) -> str | None:
         if low is None:
             return None
         return f"{column.title!r} is in percent, so {low:g} was read as {low:g}%. If it means {100 * low:g}%, write so."
+    if column.meaning == "common_cause" and column.head.name in ("beta", "β") and not column.unit.percent:
+        if max(_bare_numbers(column), default=0) < _LEAST_ODD_BETA:
+            return None
+        return (
+            f"{column.title!r} was read as the share of failures that have a common cause, but is very high for that. "
+            "If it is in percent, put % in the header; if it is a Weibull shape, give the scale in a column `Eta`. "
+            f'To confirm, say --column "{column.title}=common_cause".'
+        )
     if column.meaning not in ("test_interval", "failure_rate") or not _is_bare(column):
         return None
     largest = max(_bare_numbers(column))

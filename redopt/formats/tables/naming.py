@@ -23,6 +23,8 @@ def settle_names(columns: list[Column], header_row: int) -> None:
     if block is None and not first(columns, Role.FROM):
         found = some(column.title for column in columns)
         cause = f"no column names the blocks; head one `block` (found: {found})"
+        if any(rough_value(column.title) is not None for column in columns):
+            cause += ". Each part must be a row, and not a column"
         raise ModelError(cause, f"row {header_row}" if header_row else "")
     if block:
         block.meaning = Role.BLOCK

@@ -66,7 +66,10 @@ def _read_header_unit(column: Column, header_row: int) -> None:
         text = column.head.unit.strip("()[], ")
         cause = f"cannot tell what {text!r} means for {column.meaning}; known units are such as"
         examples = EXAMPLES[column.dimension]
-        way = f'To give one, say --column "{column.title}={column.meaning} ({examples.split(",")[0]})"'
+        way = f'If the column is something else, say so, as with --column "{column.title}=remark"'
+        if column.dimension is not Dimension.CHANCE:
+            usual = examples.partition(",")[0]
+            way = f'To give the right one, say it as in --column "{column.title}={column.meaning} ({usual})"'
         raise column.error(f"{cause} {examples}. {way}", header_row)
     if unit == Unit() and column.head.name == "fpmh":
         unit = unit_of("fpmh", Dimension.RATE) or unit

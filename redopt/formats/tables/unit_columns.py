@@ -1,8 +1,9 @@
-"""Columns that give, row by row, the unit of a time or a rate in another column."""
+"""Columns that give, row by row, the unit of a time, a rate or an amount in another column."""
 
 import re
 from decimal import Decimal
 
+from redopt.formats.tables.amounts import is_amount_unit
 from redopt.formats.tables.cell import BLANKS, Cell, as_text
 from redopt.formats.tables.column import Column
 from redopt.formats.tables.header_units import Unit, plain, unit_of
@@ -20,7 +21,8 @@ def apply_unit_columns(columns: list[Column]) -> None:
     """Writes each such unit after its figure, which is then read as "10 years" in one cell is."""
     for position, column in enumerate(columns):
         found = _UNITS_HEADER.fullmatch(plain(column.title))
-        if column.chosen or not found or not column.cells:
+        # `MTBF (per unit)` and `Cost per unit` hold figures.
+        if column.chosen or not found or not column.cells or column.dimension or column.is_numeric():
             continue
         measured = _measured(found[1], column, columns[:position], columns)
         for figures in measured:
@@ -34,6 +36,8 @@ def _measured(subject: str | None, units: Column, before: list[Column], columns:
     bare = [column for column in columns if _is_bare(column)]
     if subject and (named := [column for column in bare if column.meaning == heading(subject).meaning]):
         return named
+    if subject and all(is_amount_unit(as_text(cell)) for cell in units.cells):
+        return [column for column in columns if plain(column.title) == subject]
     fitting = [column for column in bare if _fits(column, units)]
     if subject == "time":
         return fitting

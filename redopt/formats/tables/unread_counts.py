@@ -13,7 +13,12 @@ _REDUNDANCY = re.compile(
     r"|\b(\d|one) (on )?stand-?by\b|\d ?a/b\b",
     re.IGNORECASE,
 )
-_TAG_OF_A_TRAIN = re.compile(r"([A-Z]{1,4}-?\d{2,5}[ -]?)([AB])")
+_NAME_OF_A_SPARE = re.compile(r"\b(stand-?by|back-?up|redundant|spare) \w|\w (stand-?by|spare)$", re.IGNORECASE)
+# P-101A or PSU A. Exercises call any two blocks Component A and Component B.
+_TAG_OF_A_TRAIN = re.compile(
+    r"(?!(?i:block|component|element|item|module|part|section|stage|subsystem|system|unit) )"
+    r"([A-Z]{1,4}-?\d{2,5}[ -]?|\w{3,} )([AB])"
+)
 _SEVERAL_DESIGNATORS = re.compile(r"([A-Z]{1,3})\d+ ?[-,; ] ?\1\d+.*")
 _DESIGNATORS = ("ref des", "refdes", "reference designator", "designator", "reference", "ref", "designators")
 _NEEDED = ("minimum", "operating", "running", "working", "in service", "in operation", "online", "active")
@@ -32,8 +37,9 @@ def warn_of_unread_counts(columns: list[Column], around: Surroundings, reading: 
                     f"{column.title!r} was read as a resource. If it says how many units must work, say --column "
                     f'"{column.title}=required"; if not, --column "{column.title}=resource".'
                 )
-        return
-    for column in having(unsaid, Role.BLOCK, Role.REMARK):
+        if total.meaning == "units" or any(rough_value(cell) != 1 for cell in total.cells):
+            return
+    for column in having(unsaid, Role.BLOCK, Role.GROUP, Role.REMARK):
         if doubt := _doubt(column):
             reading.warnings.append(
                 f'{doubt}, but each row was read as one unit that is needed. To confirm, say --column "{column.title}='
@@ -54,6 +60,8 @@ def _doubt(column: Column) -> str | None:
     # A remark that is nothing but a voting has its warning already.
     if said := next((text for text in texts if _REDUNDANCY.search(text) and not _REDUNDANCY.fullmatch(text)), None):
         return f"{said!r} in {column.title!r} seems to speak of redundancy"
+    if column.meaning != Role.REMARK and (said := next(filter(_NAME_OF_A_SPARE.search, texts), None)):
+        return f"{said!r} in {column.title!r} seems to be a spare"
     first_of: dict[str, str] = {}
     for found in filter(None, map(_TAG_OF_A_TRAIN.fullmatch, texts)):
         if (other := first_of.setdefault(found[1], found[0])) != found[0]:
@@ -64,4 +72,6 @@ def _doubt(column: Column) -> str | None:
 def _way(column: Column) -> str:
     if column.head.name in _DESIGNATORS:
         return "add a column `Qty`"
+    if column.meaning == Role.GROUP:
+        return "give the structure in a model file"
     return "give such units one row, with a column `Voting` such as 1oo2"
