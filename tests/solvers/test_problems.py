@@ -103,3 +103,14 @@ def test_problems_that_are_refused(mapping, message):
 def test_an_option_that_a_kept_block_cannot_take_does_not_leave_it_unbounded():
     model = one_block(options=[{"reliability": 0.9, "uses": COST}, {"reliability": 0.5}], keep_installed=True)
     assert redopt.optimize(model, limits={"cost": 20}).design["a"]["units"] == {"option 1": 21}
+
+
+def test_a_best_design_whose_chain_is_too_large_for_its_other_figures_keeps_its_measure():
+    part = {"failure_rate": 0.5, "mttr": 0.3, "min_units": 3, "max_units": 3, "units": 3}
+    copies = {"diagram": "series(x, y)", "min_units": 3, "max_units": 3, "units": 3}
+    model = redopt.load(
+        {"mission_time": 1, "structure": {"diagram": "a"}, "blocks": {"a": copies, "x": part, "y": part}}
+    )
+    best = redopt.optimize(model)
+    assert (best.status, best.unreliability) == ("optimal", close(redopt.analyze(model).unreliability))
+    assert "large chain" in str(best)

@@ -4,6 +4,7 @@ import math
 import threading
 from dataclasses import replace
 
+from redopt.analysis.chains.chain import Unsolved
 from redopt.analysis.design.assumptions import cautions
 from redopt.analysis.design.behaviour import Behaviour
 from redopt.analysis.design.measures import KEYS, Figures, figures_of, gains, without_spares
@@ -22,6 +23,7 @@ from redopt.solvers.search import COARSE_GRID
 
 JOINT_STATES = 2000
 OUT_OF_TIME = "There was no time for the design's other figures and its gains; analyze gives them."
+LARGE_CHAIN = "The design has a large chain, so some figures and its gains were left out; analyze gives them."
 _AGREEMENT = 1e-8
 _LAST_RISK = 700  # past this, P has too few digits left to compare
 _GRACE_SECONDS = 0.4
@@ -44,8 +46,6 @@ def _verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -
     assert design is not None
     notes = list(result.notes)
     figures, baseline = _figures_in_time(problem, design, notes, clock)
-    if figures[problem.measure] is None:
-        raise ModelError(f"the {problem.measure} of the best design cannot be worked out exactly", "measure")
     result = replace(result, **figures)  # type: ignore[arg-type]  # each key is a field that holds a figure
     risk = _risk(problem, figures)
     if problem.robust:
@@ -94,18 +94,28 @@ def _figures_in_time(
     system = problem.system
     try:
         with _with_grace(clock).running():
-            figures = figures_of(Behaviour(system, design, JOINT_STATES), problem.time, notes)
+            own_notes: list[str] = []
+            figures = figures_of(Behaviour(system, design, JOINT_STATES), problem.time, own_notes)
+            if figures[problem.measure] is None:
+                notes.append(LARGE_CHAIN)
+                return figures | _measure_alone(problem, design), None
+            notes += own_notes
             reference = Behaviour(system, _reference_design(problem, design), JOINT_STATES)
             return figures, figures_of(reference, problem.time, [])
     except Stopped:
         notes.append(OUT_OF_TIME)
-    figures = dict.fromkeys(KEYS)
-    if problem.measure == Measure.MTTF:
-        figures["mttf"] = Behaviour(system, design, JOINT_STATES).mttf
-    else:
-        p, q, _ = point_failure(system, design, problem.measure, problem.time)
-        figures[problem.measure], figures[problem.minimized] = p, q
-    return figures, None
+    return dict.fromkeys(KEYS) | _measure_alone(problem, design), None
+
+
+def _measure_alone(problem: Problem, design: Design) -> Figures:
+    """With chains as large as the tables may have had."""
+    try:
+        if problem.measure == Measure.MTTF:
+            return {"mttf": Behaviour(problem.system, design).mttf}
+        p, q, _ = point_failure(problem.system, design, problem.measure, problem.time)
+    except Unsolved:
+        raise ModelError(f"the {problem.measure} of the best design cannot be worked out exactly", "measure") from None
+    return {problem.measure: p, problem.minimized: q}
 
 
 def _with_grace(clock: Clock) -> Clock:
