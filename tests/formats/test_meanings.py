@@ -426,3 +426,18 @@ def test_two_mission_times_in_one_table_are_refused(folder):
 def test_links_that_lack_an_end_are_not_read_as_blocks_in_series(folder):
     with pytest.raises(redopt.ModelError, match="needs both"):
         read("To,MTBF\nBoston,100\nAlbany,200")
+
+
+@pytest.mark.parametrize(
+    ("count", "other", "words"),
+    [
+        ("Qty per board", "Boards", "not multiplied"),
+        ("Qty per assembly", "No. of assemblies", "not multiplied"),
+        ("Qty", "Per", "not divided"),
+        ("Qty", "Pack size", "not divided"),
+    ],
+)
+def test_a_column_that_may_be_a_factor_on_another_gets_a_warning(folder, count, other, words):
+    table = f"Part,{count},FIT,Price,{other}\nR1,10,2,3.5,4\nC1,5,8,12,100"
+    assert warned(read(table), words, other)
+    assert not warned(read(table, columns={other: "remark"}), words)

@@ -39,6 +39,8 @@ _TELLING_REMARKS = (
 _VAGUE_COUNTS = re.compile(r"n|no|nr|number|num|amount|total|population|trains|strings|circuits|(number|no\.?|#) of .+")
 _NUMBERINGS = ("n", "no", "nr", "number", "num")
 _TIME_IN_USE = re.compile(r"\b(operating|run|running|op) ?(hours|hrs|time)\b|^utili[sz]ation$")
+_COUNTED_IN = re.compile(r"(?:\bper\b|/) ?(\w{3,}?)(?:s|y|ies)?\b")
+_LOT_SIZES = re.compile(r"per|price (per|unit|basis|qty)|per (qty|quantity)|(pack|lot|reel) (size|qty|quantity)")
 _DENIALS = {"no", "n", "none", "false", "0", "both", "нет", "ні"}
 
 
@@ -115,6 +117,25 @@ def warn_of_remarks(columns: list[Column], reading: Reading) -> None:
                 f"{column.title!r} was read as a resource, and every part as running all the time. Give the share of "
                 f'time that it runs in a column `duty`; or say --column "{column.title}=remark".'
             )
+
+
+def warn_of_factors(columns: list[Column], reading: Reading) -> None:
+    """A column that multiplies or divides another, as `Boards` does `Qty per board`, and `Per` a price."""
+    counts = having(columns, "units", Role.PARTS_COUNT)
+    holders = [(count, found[1]) for count in counts if (found := _COUNTED_IN.search(count.title.lower()))]
+    has_cost = any(column.resource == "cost" for column in columns)
+    for column in having(columns, Role.RESOURCE, Role.REMARK):
+        name = column.head.name
+        if column.chosen or not column.is_numeric() or {as_text(cell) for cell in column.cells} <= {"1"}:
+            continue
+        count = next((count for count, stem in holders if re.search(rf"\b{stem}(s|y|ies)?$", name)), None)
+        if count is not None:
+            doubt = f"{count.title!r} was not multiplied by {column.title!r}. If it should be, give the totals in it"
+        elif has_cost and _LOT_SIZES.fullmatch(name):
+            doubt = f"Costs were not divided by {column.title!r}. If they are for so many parts, give the cost of one"
+        else:
+            continue
+        reading.warnings.append(f'{doubt}. Then, or otherwise, say --column "{column.title}=remark".')
 
 
 def _doubt_about(remark: Column, columns: list[Column]) -> str | None:

@@ -40,7 +40,8 @@ def part_rows(grid: Grid, columns: list[Column], reading: Reading) -> list[Row]:
         else:
             rows.append(row)
     if skipped:
-        reading.notes.append(f"Rows left out as totals or footnotes: {some(skipped, _MOST_SHOWN)}.")
+        which = "row" if len(skipped) == 1 else "rows"
+        reading.notes.append(f"Left out as totals or footnotes: {which} {some(skipped, _MOST_SHOWN)}.")
     if not rows:
         raise ModelError("has a header, but no rows of parts")
     _check_untitled_cells(grid, rows, columns[0].index if columns else 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from redopt.formats.tables.blocks import BlockMaker, Keys
 from redopt.formats.tables.column import Column, first
 from redopt.formats.tables.counts import Counts, quantity_as_units
-from redopt.formats.tables.doubts import warn_of_looks, warn_of_merged, warn_of_remarks
+from redopt.formats.tables.doubts import warn_of_factors, warn_of_looks, warn_of_merged, warn_of_remarks
 from redopt.formats.tables.grid import Grid
 from redopt.formats.tables.grouping import blocks_of
 from redopt.formats.tables.lines import Line, LineReader
@@ -62,6 +62,7 @@ def read_table(grid: Grid, options: TableOptions, around: Surroundings, reading:
         raise
     warn_of_looks(grid, columns, reading)
     warn_of_remarks(columns, reading)
+    warn_of_factors(columns, reading)
     warn_of_merged(grid, columns, reading)
     warn_of_magnitudes(grid, columns, time_unit or around.time_unit, reading)
     warn_of_unread_counts(columns, around, reading)
