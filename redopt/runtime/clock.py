@@ -16,6 +16,7 @@ from redopt.runtime.kernel import Kernel
 
 # Work that has nothing to show until it ends gets this long, even under a shorter limit.
 _LEAST_SECONDS = 1.0
+_MORE_FOR_LOADING = 0.4  # where Numba has taken most of that
 
 
 class Stopped(Exception):
@@ -53,7 +54,8 @@ class Clock:
 
     def check(self) -> None:
         """For work that has nothing to show until it ends: raises Stopped."""
-        if self.interrupt.is_set() or self.elapsed() > max(self.limit, _LEAST_SECONDS):
+        least = _LEAST_SECONDS + _MORE_FOR_LOADING if Kernel.cache_is_warm else _LEAST_SECONDS
+        if self.interrupt.is_set() or self.elapsed() > max(self.limit, least):
             raise Stopped
 
     def allowing(self, work: float) -> "Clock":

@@ -11,8 +11,8 @@ P = ParamSpec("P")
 R = TypeVar("R")
 Helper = Callable[..., object]
 
-# So much of the loading of Numba and its cache is left off the clock, so that a short limit leaves time to search.
-_EXCUSED_LOADING = 0.4
+# Once Numba is loaded, a further kernel comes from its cache in about this share of the time.
+_FURTHER_LOADING = 0.05
 
 
 class Kernel(Generic[P, R]):
@@ -21,7 +21,7 @@ class Kernel(Generic[P, R]):
     `patience` is how many steps of work may run as plain Python, over all calls, before the function is compiled.
     """
 
-    _seconds_loading = 0.0
+    cache_is_warm = False  # the last kernel to be loaded came from Numba's cache
     _seconds_compiling = 0.0
     _lock = threading.Lock()
     _registered: ClassVar[set[Helper]] = set()
@@ -34,11 +34,13 @@ class Kernel(Generic[P, R]):
 
     @staticmethod
     def seconds_excused() -> float:
-        """The time that this process has spent on getting kernels ready, and that no time limit counts."""
-        return Kernel._seconds_compiling + min(Kernel._seconds_loading, _EXCUSED_LOADING)
+        """The time that this process has spent on compiling, which no time limit counts."""
+        return Kernel._seconds_compiling
 
     def interprets(self, work: float) -> bool:
         """Whether `work` more steps should run as plain Python."""
+        if Kernel.cache_is_warm:
+            work /= _FURTHER_LOADING
         if self._compiled is not None or work > self._patience:
             return False
         self._patience -= work
@@ -58,10 +60,8 @@ class Kernel(Generic[P, R]):
         with Kernel._lock:
             if self._compiled is None:
                 start = time.perf_counter()
-                self._compiled, was_cached = self._compile(args)
-                if was_cached:
-                    Kernel._seconds_loading += time.perf_counter() - start
-                else:
+                self._compiled, Kernel.cache_is_warm = self._compile(args)
+                if not Kernel.cache_is_warm:
                     Kernel._seconds_compiling += time.perf_counter() - start
             return self._compiled
 
