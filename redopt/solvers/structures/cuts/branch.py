@@ -93,10 +93,13 @@ class Branch:
 
 
 def spare_use(problem: PackedProblem) -> Floats:
-    """What a typical spare uses."""
-    spares = np.minimum(np.diff(problem.rows.starts) - 1, _SPARES_IN_A_BLOCK).sum()
-    use: Floats = (problem.most - problem.least) / max(spares, 1)
-    return use
+    """What a typical spare uses. Where a block may have many, that is no more than its least design that uses any."""
+    starts, use = problem.rows.starts, problem.rows.use
+    spares = np.minimum(np.diff(starts) - 1, _SPARES_IN_A_BLOCK)
+    ranges = np.maximum.reduceat(use, starts[:-1]) - np.minimum.reduceat(use, starts[:-1])
+    smallest = np.minimum.reduceat(np.where(use > 0, use, np.inf), starts[:-1])
+    typical: Floats = np.minimum(ranges, np.maximum(spares, 1)[:, None] * smallest).sum(0) / max(spares.sum(), 1)
+    return typical
 
 
 def whole(problem: PackedProblem, goal: Goal, picks: Indices) -> Branch:
