@@ -232,3 +232,17 @@ def test_a_grid_that_cannot_be_fitted_proves_nothing(monkeypatch):
 def test_an_mttf_that_is_infinite_is_refused():
     with pytest.raises(redopt.ModelError, match="never fails"):
         redopt.optimize(one_block(failure_rate=0, max_units=2), measure="mttf")
+
+
+def test_a_large_use_that_all_rows_share_does_not_hide_the_best_design():
+    good = {"failure_rate": 1.3059330593030201e-09, "uses": {"cost": 417e12, "mass": 9.39e-12}}
+    poor = {"failure_rate": 0.0246, "uses": {"cost": 208e13, "mass": 8.03e-12}}
+    pair = {"failure_rate": 1.6403661728233125e-09, "uses": {"cost": 2.36e-08, "mass": 8.3e-11}, "required": 2}
+    blocks = {
+        "a": {"failure_rate": 0.00021054941690403666, "uses": {"cost": 3.97e-12, "mass": 3.24e-12}, "max_units": 1},
+        "b": pair | {"min_units": 0, "max_units": 3},
+        "c": {"options": [good, poor], "max_units": 3},
+    }
+    model = redopt.load({"mission_time": 1, "blocks": blocks, "structure": {"paths": [["b", "c"], ["a", "c"]]}})
+    best = redopt.optimize(model, limits={"cost": 833999999916600.0, "mass": 2.202e-11})
+    assert best.next_unit["mass"]["after"] == close(1.305933058e-9, 1e-8)

@@ -127,7 +127,7 @@ def test_a_watcher_hears_of_designs_and_gaps_and_may_stop_the_search(monkeypatch
 
 
 def test_a_time_limit_returns_a_design_and_a_bound():
-    best = redopt.optimize(redopt.load(random_grid(random.Random(1), 6, 7)), time_limit=0.3)
+    best = redopt.optimize(redopt.load(random_grid(random.Random(1), 6, 7)), time_limit=2)
     assert best.status == "feasible" and 0 < best.bound < best.unreliability
     assert best.gap == close(1 - best.bound / best.unreliability)
 

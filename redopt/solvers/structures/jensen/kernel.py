@@ -247,7 +247,8 @@ def _pick_cheapest(tables: Tables, limits: Floats, node: Node, scratch: Scratch)
             row = alive[at]
             price = a * tables.log_q[row] + b * tables.log_p[row]
             for resource in range(len(limits)):
-                price += prices[resource] * tables.use[row, resource]
+                # Beyond the least, since a large use that all rows share would drown the logarithms.
+                price += prices[resource] * (tables.use[row, resource] - scratch.least[block, resource])
             reduced[at] = price
             if price < smallest:
                 smallest, pick = price, row
