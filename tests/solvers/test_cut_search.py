@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -12,8 +12,7 @@ import redopt
 from redopt.runtime.clock import Clock
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.posing import pose
-from redopt.solvers.problem import CERTAIN_FAILURE
-from redopt.solvers.structures import method
+from redopt.solvers.structures import annealing, method
 from redopt.solvers.structures.cuts import round as rounds
 from redopt.solvers.structures.cuts.levels import Levels
 from redopt.solvers.structures.cuts.listing import CutList
@@ -60,13 +59,14 @@ class Case:
         names, scale = list("abcdefg"), rng.choice(SCALES)
         pick = random_mesh if rng.random() < 0.6 else random_structure
         structure, self.works = pick(rng, names)
+        needed = rng.choice([0.8, 0.8, 0.3, 0])  # the share of the blocks that may not be left out
         blocks, rows = {}, []
         for name in names:
             q, cost, mass, least = (
                 scale * rng.uniform(0.05, 1),
                 rng.randint(1, 30),
                 rng.randint(0, 9),
-                rng.random() < 0.8,
+                rng.random() < needed,
             )
             blocks[name] = {"failure_probability": q, "uses": {"cost": cost, "mass": mass}}
             blocks[name] |= {"min_units": int(least), "max_units": 3}
@@ -81,10 +81,15 @@ class Case:
         self.fits = (self.cost <= self.limits["cost"]) & (self.mass <= self.limits.get("mass", math.inf))
         self.model = redopt.load({"structure": structure, "blocks": blocks, "limits": self.limits})
 
+    def questions(self, rng):
+        """The best value and the goal of the inverse problem, and of a direct one if a design can work."""
+        yield self.failure[self.fits].min(), {}
+        if (working := self.fits & (self.failure < 0.999)).any():
+            target = np.quantile(self.failure[working], rng.uniform(0, 0.3)) * (1 + 1e-7)
+            yield self.cost[working & (self.failure <= target)].min(), {"max_failure": target, "minimize": "cost"}
+
     def packed(self, **goal):
-        problem = pose(self.model, **goal)
-        space = TableBuilder(problem, problem.question.limits, whole=True).space
-        return problem, pack(space, problem.question.limits, Clock(), merge=False)
+        return packed_whole(self.model, **goal)
 
 
 def steps_of_search(case, **goal):
@@ -105,33 +110,90 @@ def steps_of_search(case, **goal):
 @given(rng=randoms)
 def test_each_round_keeps_the_best_design_between_its_floor_and_its_value(tuning, rng):
     case = Case(rng)
-    least = case.failure[case.fits].min()
-    target = np.quantile(case.failure[case.fits], rng.uniform(0, 0.3)) * (1 + 1e-7)
-    cheapest = case.cost[case.fits & (case.failure <= target)].min()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rounds, "TUNING", TUNINGS[tuning])
-        for best, goal in ((least, {}), (cheapest, {"max_failure": min(target, 1), "minimize": "cost"})):
+        for best, goal in case.questions(rng):
             for floor, value, is_proven in steps_of_search(case, **goal):
                 assert floor <= best * (1 + 1e-11) and best <= value * (1 + 1e-11)
                 assert not is_proven or value == close(best)
 
 
-@settings(max_examples=25)
+def sums_and_risks(packed, live, reference, scale, most=1000):
+    """For every design from the live rows whose risk is under the scale, as shares of it."""
+    levels, cuts = Levels(packed, live, live), CutList(packed.diagram, packed.count)
+    cuts.add_heavy(reference, 0.0, 1000)
+    terms = terms_of(packed, cuts, levels, reference, scale, 0.0, most)
+    choices = np.array(list(product(*map(range, levels.rows_from, levels.rows_from[1:]))))
+    risks = packed.risks(np.array([levels.design(rows) for rows in choices])) / scale
+    q = np.column_stack([levels.q[choices], np.ones(len(choices))])
+    sums = terms.constant + terms.own[choices].sum(1) + q[:, terms.members].prod(2) @ terms.factors
+    return sums[risks < 1], risks[risks < 1]
+
+
+@settings(max_examples=40)
 @given(randoms)
-def test_the_sum_over_cuts_is_never_above_the_risk_of_a_design(rng):
+def test_the_sum_over_cuts_is_never_above_the_risk_of_a_wanted_design(rng):
     _, packed = Case(rng).packed()
     live = np.array([rng.random() < 0.7 for _ in packed.rows.q])
-    live[[rng.randrange(*ends) for ends in zip(packed.rows.starts, packed.rows.starts[1:], strict=False)]] = True
-    levels, cuts = Levels(packed, live, live), CutList(packed.diagram, packed.count)
-    if not len(levels.blocks):
+    live[[rng.randrange(*ends) for ends in pairwise(packed.rows.starts)]] = True
+    if live.sum() == packed.count:
         return
-    reference = packed.rows.q[rng.choice([levels.best_rows, levels.worst_rows])]
-    cuts.add_heavy(reference, 0.0, 1000)
-    terms = terms_of(packed, cuts, levels, reference, 1.0, 0.0, rng.choice([2, 1000]))
-    for _ in range(60):
-        rows = np.array([rng.randrange(*ends) for ends in zip(levels.rows_from, levels.rows_from[1:], strict=False)])
-        total = terms.constant + terms.own[rows].sum() + terms.weights(levels.q[rows]).sum()
-        assert min(total, CERTAIN_FAILURE) <= packed.risk(levels.design(rows)) * (1 + 1e-12)
+    picks = np.array([rng.choice(np.flatnonzero(live & (packed.block_of == block))) for block in range(packed.count)])
+    scale = min(max(packed.risk(picks), 1e-100) * rng.choice([1.01, 3, 100]), 5.0)
+    sums, risks = sums_and_risks(packed, live, packed.rows.q[picks], scale, rng.choice([2, 1000, 1000]))
+    assert (sums <= risks * (1 + 1e-12) + 1e-14).all()
+
+
+def optional_mesh(ends, q, budget, most=2):
+    part = {"failure_probability": q, "uses": {"cost": 1}, "min_units": 0, "max_units": most}
+    links = [[*pair, f"link{number}"] for number, pair in enumerate(ends)]
+    blocks = {link[2]: part for link in links}
+    return redopt.load(
+        {"structure": {"network": {"terminals": "all", "links": links}}, "blocks": blocks, "limits": {"cost": budget}}
+    )
+
+
+def packed_whole(model, **goal):
+    problem = pose(model, **goal)
+    space = TableBuilder(problem, problem.question.limits, whole=True).space
+    return problem, pack(space, problem.question.limits, Clock(), merge=False)
+
+
+@pytest.mark.parametrize("q", [0.03, 1e-3, 1e-9])
+def test_the_sum_stays_close_to_the_risk_where_every_link_may_be_left_out(q):
+    _, packed = packed_whole(optional_mesh(combinations(range(5), 2), q, 10, most=1))
+    live = np.ones(len(packed.rows.q), bool)
+    sums, risks = sums_and_risks(packed, live, np.full(10, q), 4.2 * q)
+    assert len(risks) == 728  # all connected graphs on five nodes
+    assert (sums <= risks * (1 + 1e-12)).all()
+    assert (sums >= risks * (1 - 10 * q) - 4 * q - 1e-14).all()
+
+
+def test_a_network_of_fifteen_optional_links_is_designed_in_few_rounds():
+    problem, packed = packed_whole(optional_mesh(combinations(range(6), 2), 1e-3, 6, most=1))
+    record = Record(packed, problem.question)
+    record.offer(packed.greedy(record.goal().limits))
+    search = CutSearch(record, Clock(), CutMemory(packed, problem.ticks))
+    while not record.is_done and search.rounds < 12:
+        search.step()
+    ring = 1 - 0.999**6 - 6 * 1e-3 * 0.999**5
+    assert problem.as_shown(record.value) == pytest.approx(ring, rel=1e-9) and record.floor > 0.9 * record.value
+
+
+@settings(max_examples=15)
+@given(randoms)
+def test_annealing_on_the_diagram_finds_the_best_design_of_a_small_problem(rng):
+    case = Case(rng)
+    for best, goal in case.questions(rng):
+        problem, packed = case.packed(**goal)
+        record = Record(packed, problem.question)
+        record.offer(packed.greedy(record.goal().limits))
+        search = annealing.Annealing(record, Clock())
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(annealing, "_FIRST_WORK", 3e6)
+            for _ in range(5):
+                search.step()
+        assert problem.as_shown(record.value) == close(best)
 
 
 @given(randoms)

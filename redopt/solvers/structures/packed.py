@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from redopt.solvers.tables.table import Table
 _MERGED_PAIRS = 20_000
 _MERGED_ROWS = 1500
 _BATCH_CELLS = 4_000_000
+_SPARES_IN_A_BLOCK = 4
 
 # Effects only steer a search. Those of a design that never works would overflow.
 _LEAST_RELIABILITY = 1e-30
@@ -77,6 +79,16 @@ class PackedProblem:
     def used(self, picks: Indices) -> Floats:
         used: Floats = self.rows.use[picks].sum(0)
         return used
+
+    @cached_property
+    def spare_use(self) -> Floats:
+        """What a typical spare uses. Where a block may have many, that is at most its least design that uses any."""
+        starts, use = self.rows.starts, self.rows.use
+        spares = np.minimum(np.diff(starts) - 1, _SPARES_IN_A_BLOCK)
+        ranges = np.maximum.reduceat(use, starts[:-1]) - np.minimum.reduceat(use, starts[:-1])
+        smallest = np.minimum.reduceat(np.where(use > 0, use, np.inf), starts[:-1])
+        typical: Floats = np.minimum(ranges, np.maximum(spares, 1)[:, None] * smallest).sum(0) / max(spares.sum(), 1)
+        return typical
 
     @property
     def greedy_work(self) -> float:

@@ -3,6 +3,7 @@
 import math
 
 from redopt.runtime.clock import Clock
+from redopt.solvers.structures.annealing import Annealing
 from redopt.solvers.structures.cuts.search import CutSearch
 from redopt.solvers.structures.jensen.search import JensenSearch
 from redopt.solvers.structures.record import NO_COST, Record
@@ -10,13 +11,20 @@ from redopt.solvers.structures.record import NO_COST, Record
 # How many times the work of the search that is behind goes to the other.
 _LEAST_LEAD, _MOST_LEAD = 3.0, 30.0
 _SHORTEST_STEP = 3e8  # the work that a step is expected to take at least
+# Annealing gets this share of the searches' work, once that has passed what most proofs take.
+_ANNEALING_SHARE, _USUAL_PROOF = 0.15, 1.5e9
+# Where blocks may be left out, first designs are poor, and so it starts with this much.
+_ANNEALING_AHEAD = 3e8
 
 
 def race(jensen: JensenSearch, cuts: CutSearch, record: Record, clock: Clock) -> None:
     """Until the record is done, or the clock is out."""
-    jensen_steps = jensen.steps()
+    jensen_steps, annealing = jensen.steps(), Annealing(record, clock)
+    ahead = _ANNEALING_AHEAD if (record.problem.rows.q == 1).any() else -_ANNEALING_SHARE * _USUAL_PROOF
     while not record.is_done and not clock.is_out():
-        if cuts.applies and (cuts.is_on_trial or _is_turn_of_cuts(jensen, cuts, record)):
+        if annealing.work + annealing.next_work <= ahead + _ANNEALING_SHARE * (jensen.work + cuts.work):
+            annealing.step()
+        elif cuts.applies and (cuts.is_on_trial or _is_turn_of_cuts(jensen, cuts, record)):
             cuts.step()
         else:
             next(jensen_steps, None)

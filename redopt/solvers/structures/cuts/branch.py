@@ -12,7 +12,6 @@ from redopt.solvers.structures.record import Goal
 
 # No q is taken to be under this share of the cutoff. That raises a product by far less than the room left for rounding.
 _LEAST_Q = 1e-20
-_SPARES_IN_A_BLOCK = 4
 
 
 def log_q_of(q: Floats, cutoff: float) -> Floats:
@@ -90,16 +89,6 @@ class Branch:
         other.live[rows], other.is_part = False, True
         other.stalls, other.work, other.widenings = 0, 0.0, max(self.widenings - 1, 0)
         return other
-
-
-def spare_use(problem: PackedProblem) -> Floats:
-    """What a typical spare uses. Where a block may have many, that is no more than its least design that uses any."""
-    starts, use = problem.rows.starts, problem.rows.use
-    spares = np.minimum(np.diff(starts) - 1, _SPARES_IN_A_BLOCK)
-    ranges = np.maximum.reduceat(use, starts[:-1]) - np.minimum.reduceat(use, starts[:-1])
-    smallest = np.minimum.reduceat(np.where(use > 0, use, np.inf), starts[:-1])
-    typical: Floats = np.minimum(ranges, np.maximum(spares, 1)[:, None] * smallest).sum(0) / max(spares.sum(), 1)
-    return typical
 
 
 def whole(problem: PackedProblem, goal: Goal, picks: Indices) -> Branch:

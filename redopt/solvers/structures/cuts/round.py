@@ -8,7 +8,7 @@ from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import Clock
 from redopt.solvers.structures.cuts import sharing
 from redopt.solvers.structures.cuts.anneal import annealed
-from redopt.solvers.structures.cuts.branch import Branch, log_q_of, spare_use
+from redopt.solvers.structures.cuts.branch import Branch, log_q_of
 from redopt.solvers.structures.cuts.elimination import ROUNDING, Elimination
 from redopt.solvers.structures.cuts.levels import Levels
 from redopt.solvers.structures.cuts.listing import CutList
@@ -90,7 +90,7 @@ class Round:
 
     @property
     def _unit(self) -> float:
-        return max(float(self._prices @ spare_use(self._problem)), 1e-12)
+        return max(float(self._prices @ self._problem.spare_use), 1e-12)
 
     @property
     def _grain(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from redopt.model.arrays import Floats
 from redopt.runtime.clock import Clock
-from redopt.solvers.structures.cuts.branch import Branch, spare_use, whole
+from redopt.solvers.structures.cuts.branch import Branch, whole
 from redopt.solvers.structures.cuts.listing import CutList
 from redopt.solvers.structures.cuts.round import Round
 from redopt.solvers.structures.cuts.tuning import TUNING
@@ -150,4 +150,4 @@ def _is_near(goal: Goal, root: Branch, problem: PackedProblem) -> bool:
     """Whether a goal's designs all take live rows of an earlier search, whose prices should suit it too."""
     if not goal.is_within(root.holds_for) or root.shortfall >= root.holds_for.cutoff:
         return False
-    return bool(root.prices @ (root.holds_for.limits - goal.limits) <= root.prices @ spare_use(problem))
+    return bool(root.prices @ (root.holds_for.limits - goal.limits) <= root.prices @ problem.spare_use)

@@ -1,4 +1,4 @@
-"""The sum that stands for the risk: no design from the live rows has less risk than this sum."""
+"""The sum that stands for the risk: a design from the live rows, if its risk is under the scale, has at least this."""
 
 import math
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from redopt.model.arrays import Floats, Indices
 from redopt.solvers.problem import risk_of
+from redopt.solvers.structures.cuts.absent import Presence, shares
 from redopt.solvers.structures.cuts.levels import Levels
 from redopt.solvers.structures.cuts.listing import CutList, products
 from redopt.solvers.structures.cuts.overlap import discounts
@@ -63,10 +64,18 @@ def terms_of(
     """The sum over at most `most` of the cuts that can weigh `least`. It is tightest at the q of `reference`."""
     rows, count = problem.rows, len(levels.blocks)
     worst = rows.q[levels.worst_rows]
-    members, weights = _ordered(cuts, reference, worst, least, most)
+    has_optional = bool(((worst == 1) & ~cuts.in_series)[levels.blocks].any())
+    members, weights = _ordered(cuts, reference, worst, least, min(most, _MOST_PRODUCTS) if has_optional else most)
     found = discounts(members, worst, reference, weights / scale)
     constant, factors = _tighter_form(found.near, found.far, weights)
+    blame = found.blame
     work = 1.5 * len(members) ** 2 * members.shape[1] + 2000 * len(members) + 40 * cuts.members.size + 1e6
+    if has_optional:
+        other = shares(problem.diagram, members, _presence(problem, levels, reference), weights / scale, scale)
+        work += other.work
+        # The designs that matter have a sum near the scale, whatever that at the reference.
+        if other.factors @ weights * (1 - other.spoiled / scale) > constant + factors @ weights:
+            constant, factors, blame = -other.spoiled, other.factors, other.blame
 
     # A settled block is multiplied out, and cuts with the same open blocks make one product.
     place = np.full(problem.count + 1, count)
@@ -85,7 +94,7 @@ def terms_of(
 
     kept = (sizes > 1) & (factors > 0)
     members = np.ascontiguousarray(members[kept, : sizes.max(initial=1)])
-    terms = Terms(constant / scale, own / scale, members, factors[kept] / scale, found.blame[levels.blocks], work)
+    terms = Terms(constant / scale, own / scale, members, factors[kept] / scale, blame[levels.blocks], work)
     return _with_few_products(terms, levels, reference[levels.blocks])
 
 
@@ -100,6 +109,15 @@ def _ordered(cuts: CutList, reference: Floats, worst: Floats, least: float, most
     chosen = chosen[np.argsort(-interest, kind="stable")[:most]]
     chosen = chosen[np.argsort(-weights[chosen] / greatest[chosen] ** _ORDERED_BY_WORST, kind="stable")]
     return cuts.members[chosen], weights[chosen]
+
+
+def _presence(problem: PackedProblem, levels: Levels, reference: Floats) -> Presence:
+    q = problem.rows.q[levels.worst_rows]
+    may_be_absent = q == 1
+    worst = np.where(may_be_absent, 0.0, q)
+    worst[levels.blocks] = -levels.block_minima(np.where(levels.q < 1, -levels.q, 0.0))
+    falls = np.where(may_be_absent, 1.0, 1 - reference / np.maximum(worst, _TINY))
+    return Presence(may_be_absent, worst, falls)
 
 
 def _tighter_form(near: Floats, far: Floats, weights: Floats) -> tuple[float, Floats]:
