@@ -18,6 +18,7 @@ _MERGED_PAIRS = 20_000
 _MERGED_ROWS = 1500
 _BATCH_CELLS = 4_000_000
 _SPARES_IN_A_BLOCK = 4
+_HOPELESS = 1e-3  # a P far under any that the cut search wants
 
 # Effects only steer a search. Those of a design that never works would overflow.
 _LEAST_RELIABILITY = 1e-30
@@ -56,7 +57,10 @@ class PackedProblem:
         return float(RISK.run(size, self.diagram, self.rows, picks, np.empty(size)))
 
     def risks(self, designs: Indices) -> Floats:
-        """The risks of many designs, by design and block. They are worked out side by side, where that pays."""
+        """The risks of many designs, by design and block. They are worked out side by side, where that pays.
+
+        Where P is under `_HOPELESS`, the risk at that P may stand for it.
+        """
         if len(designs) < BATCH // 4 or len(self.diagram) * BATCH > _BATCH_CELLS:
             return np.array([self.risk(picks) for picks in designs])
         below, failures = np.empty((len(self.diagram), BATCH)), np.empty(len(designs))
@@ -64,8 +68,8 @@ class PackedProblem:
             batch = np.ascontiguousarray(designs.take(range(start, start + BATCH), axis=0, mode="clip").T)
             FAILURES(self.diagram, self.rows.p[batch], self.rows.q[batch], below)
             failures[start : start + BATCH] = below[-1, : len(designs) - start]
-        risks: Floats = -np.log1p(-np.minimum(failures, 0.5))
-        for index in np.flatnonzero(failures > 0.5):
+        risks: Floats = -np.log1p(-np.minimum(failures, 1 - _HOPELESS))
+        for index in np.flatnonzero((failures > 0.5) & (failures < 1 - _HOPELESS)):
             risks[index] = self.risk(designs[index])
         return risks
 
