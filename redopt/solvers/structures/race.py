@@ -11,6 +11,9 @@ from redopt.solvers.structures.record import NO_COST, Record
 # How many times the work of the search that is behind goes to the other.
 _LEAST_LEAD, _MOST_LEAD = 3.0, 30.0
 _SHORTEST_STEP = 3e8  # the work that a step is expected to take at least
+# The Jensen search starts low and climbs fast. It keeps its turn while each step leaves at most this share of its
+# distance, and at most this many times that of the cut search.
+_CLOSING, _WITHIN_SIGHT = 0.85, 4.0
 # Annealing gets this share of the searches' work, once that has passed what most proofs take.
 _ANNEALING_SHARE, _USUAL_PROOF = 0.15, 1.5e9
 # Where blocks may be left out, first designs are poor, and so it starts with this much.
@@ -21,13 +24,18 @@ def race(jensen: JensenSearch, cuts: CutSearch, record: Record, clock: Clock) ->
     """Until the record is done, or the clock is out."""
     jensen_steps, annealing = jensen.steps(), Annealing(record, clock)
     ahead = _ANNEALING_AHEAD if (record.problem.rows.q == 1).any() else -_ANNEALING_SHARE * _USUAL_PROOF
+    jensen_is_tried = jensen_is_closing = False
     while not record.is_done and not clock.is_out():
+        jensen_is_due = jensen_is_closing or (cuts.is_far_off and not jensen_is_tried)
         if annealing.work + annealing.next_work <= ahead + _ANNEALING_SHARE * (jensen.work + cuts.work):
             annealing.step()
-        elif cuts.applies and (cuts.is_on_trial or _is_turn_of_cuts(jensen, cuts, record)):
+        elif cuts.applies and not jensen_is_due and (cuts.is_on_trial or _is_turn_of_cuts(jensen, cuts, record)):
             cuts.step()
         else:
+            before = _distance(jensen.floor, record)
             next(jensen_steps, None)
+            within = min(_CLOSING * before, _WITHIN_SIGHT * _distance(cuts.floor, record))
+            jensen_is_tried, jensen_is_closing = True, _distance(jensen.floor, record) < within
 
 
 def _is_turn_of_cuts(jensen: JensenSearch, cuts: CutSearch, record: Record) -> bool:

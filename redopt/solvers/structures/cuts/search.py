@@ -23,6 +23,7 @@ _MOST_EFFORT = 3  # after which a branch is split
 _TRIAL_ROUNDS = 4
 _HOPELESS = -1.0  # a bound, as a share of the cutoff, that ends the trial
 _PROMISING = 0.6  # and one that prolongs it, until the first split
+_NEAR = 0.75  # and one from which a proof is likely to follow soon
 _ROUNDS_AGAIN = 3
 _STRIDE = 0.35  # how far from the floor toward the best design a lower proof aims
 _MAIN_SHARE = 0.5  # of the work, once there are lower proofs
@@ -99,6 +100,11 @@ class CutSearch:
         if self.rounds < _TRIAL_ROUNDS:
             return self._whole_bound >= _HOPELESS
         return self._unsplit is None and self._whole_bound >= _PROMISING
+
+    @property
+    def is_far_off(self) -> bool:
+        """Whether its first rounds have left so wide a gap that another search may be the quicker."""
+        return self.rounds >= _TRIAL_ROUNDS and self._whole_bound < _NEAR
 
     def step(self) -> None:
         """One round."""

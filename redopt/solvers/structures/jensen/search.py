@@ -18,7 +18,7 @@ from redopt.solvers.structures.record import NO_COST, Record
 ROOT_STEPS = 30
 _MOST_ROOT_STEPS = 1500
 _SETTLING_WORK = 3e8
-_FIRST_IMPROVEMENT = 2.4e8
+_FIRST_IMPROVEMENT = 6e7
 _SLICE = 4e6  # the work between two looks at the clock
 _NEIGHBOURHOOD_WORK = 3e6
 _THREADS = min(os.cpu_count() or 1, 2)
