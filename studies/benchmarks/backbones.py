@@ -1,6 +1,7 @@
 """Real backbones at several budgets, beside the 384 published problems; then the hardest networks and fault trees."""
 
 import argparse
+from functools import partial
 
 from common import cases, peak_megabytes, timed, versions
 from families import backbone_model, grid_model, tree_model
@@ -8,6 +9,7 @@ from families import backbone_model, grid_model, tree_model
 import redopt
 
 TEN = ["polska", "nobel-us", "geant", "nobel-eu", "janos-us", "cost266", "janos-us-ca", "zib54", "germany50", "ta2"]
+OPTIONAL = ["polska", "nobel-us", "geant", "nobel-eu", "janos-us", "cost266", "germany50"]
 HARD = {
     "india35": lambda: backbone_model("india35"),
     "das9207": lambda: tree_model("das9207"),
@@ -16,6 +18,7 @@ HARD = {
     "grid 4 x 4": lambda: grid_model(4, 4),
     "grid 5 x 5": lambda: grid_model(5, 5),
     "grid 6 x 6": lambda: grid_model(6, 6),
+    **{f"{name} with optional links": partial(backbone_model, name, min_units=0) for name in OPTIONAL},
 }
 
 

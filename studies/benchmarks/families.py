@@ -66,7 +66,7 @@ def grid_model(rows, columns, seed=1):
     }
 
 
-def backbone_model(name, budget=1.5):
+def backbone_model(name, budget=1.5, min_units=1):
     """A real backbone that must keep all its cities connected. A route may have up to three aerial or buried cables.
 
     Failure rates and costs are made up from the lengths. `budget` is a multiple of one aerial cable on every route.
@@ -80,7 +80,7 @@ def backbone_model(name, budget=1.5):
         links.append([start, end, f"l{number}"])
     cities = list(dict.fromkeys(city for start, end, _ in routes for city in (start, end)))
     return {
-        "defaults": {"mixing": True, "max_units": 3},
+        "defaults": {"mixing": True, "min_units": min_units, "max_units": 3},
         "goal": {"measure": "availability"},
         "structure": {"network": {"terminals": cities, "links": links}},
         "blocks": blocks,
