@@ -25,10 +25,14 @@ class _Announcer(event.Listener):  # type: ignore[misc]  # Numba is not type-che
         pass
 
 
-def register_helper(helper: Function) -> None:
-    """Let compiled functions call this one."""
+def register_helper(helper: Function, counts_references: bool) -> None:
+    """Let compiled functions call this one. It must count references to arrays if it makes any."""
     # Once inlined, most counting of references to its arrays falls away. That costs more than a helper's own work.
-    register_jitable(error_model="numpy", forceinline=True)(helper)
+    options: dict[str, object] = {"error_model": "numpy", "forceinline": True}
+    # Numba has no public way to stop the rest. Should it drop this one, the loops are slower but still right.
+    if not counts_references and hasattr(getattr(numba.core.options, "DefaultOptions", None), "_nrt"):
+        options["_nrt"] = False
+    register_jitable(**options)(helper)
 
 
 def compiled(function: Function, args: tuple[object, ...]) -> tuple[Function, bool]:

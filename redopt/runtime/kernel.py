@@ -19,6 +19,7 @@ class Kernel(Generic[P, R]):
     """A plain function in the subset that Numba takes. Its `helpers` must be in its file, for the cache's sake.
 
     `patience` is how many steps of work may run as plain Python, over all calls, before the function is compiled.
+    Helpers that make no array need not count references to arrays; `counts_references` says whether they do.
     """
 
     cache_is_warm = False  # the last kernel to be loaded came from Numba's cache
@@ -26,10 +27,13 @@ class Kernel(Generic[P, R]):
     _lock = threading.Lock()
     _registered: ClassVar[set[Helper]] = set()
 
-    def __init__(self, function: Callable[P, R], *helpers: Helper, patience: float = 0) -> None:
+    def __init__(
+        self, function: Callable[P, R], *helpers: Helper, patience: float = 0, counts_references: bool = True
+    ) -> None:
         self.plain = function
         self._helpers = helpers
         self._patience = patience
+        self._counts_references = counts_references
         self._compiled: Callable[P, R] | None = None
 
     @staticmethod
@@ -69,7 +73,7 @@ class Kernel(Generic[P, R]):
         from redopt.runtime import compiler
 
         for helper in set(self._helpers) - Kernel._registered:
-            compiler.register_helper(helper)
+            compiler.register_helper(helper, self._counts_references)
             Kernel._registered.add(helper)
         compiled, was_cached = compiler.compiled(self.plain, args)
         progress.say("")

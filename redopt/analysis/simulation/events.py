@@ -317,4 +317,5 @@ def _run(world: World, plan: Plan, clocks: Table, records: Table) -> None:
 
 
 _HELPERS = (_draw, _set_pace, _arrange, _call_crews, _fail_or_return, _interact, _alternate, _is_down, _start, _happen)
-RUN_EVENTS = Kernel(_run, *_HELPERS, _next_event, patience=15_000)
+# Counting references to the world's arrays would make the `repair` benchmark 3.7 times as slow.
+RUN_EVENTS = Kernel(_run, *_HELPERS, _next_event, patience=15_000, counts_references=False)
