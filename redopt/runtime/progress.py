@@ -31,6 +31,7 @@ Listener = Callable[[Progress], None]
 # Each thread has its own, so two searches that run side by side are watched, and stopped, apart.
 _listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+_wants_remains: ContextVar[bool] = ContextVar("wants_remains", default=True)
 
 
 @contextmanager
@@ -77,6 +78,21 @@ def say(text: str) -> None:
 def stop_signal() -> threading.Event | None:
     """The event that stops the work of this thread, if there is one."""
     return _stop.get()
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """For a caller that discards stopped work: no time is spent on making something of it."""
+    before = _wants_remains.set(False)
+    try:
+        yield
+    finally:
+        _wants_remains.reset(before)
+
+
+def wants_remains() -> bool:
+    """Whether work that has been stopped should still give what it can."""
+    return _wants_remains.get()
 
 
 def detach(stop: threading.Event) -> None:

@@ -17,6 +17,7 @@ from redopt.model.errors import ModelError
 from redopt.model.goal import TOTAL_COST
 from redopt.model.model import Model, checked_time, command, system_of
 from redopt.model.system import find_resource
+from redopt.runtime import progress
 from redopt.runtime.clock import Clock, Stopped
 from redopt.solvers.choose import choose
 from redopt.solvers.posing import pose
@@ -33,6 +34,7 @@ from redopt.tradeoffs.rounding import mended_for_rounding
 
 _MOST_TRADED = 3
 _MERGE_WORK = 1.5e9
+_WORK_FOR_A_POINT = 3e5  # about what it takes to find one by optimizing, in series
 _BOUND_WORK = 1e6
 _MERGED_PAIRS = 3e8
 _MERGED_PAIRS_OFF_SERIES = 1e6
@@ -171,18 +173,20 @@ def _designs(search: DeepeningSearch, traded: int, most: int) -> tuple[Designs, 
         return Designs.none(traded, proven=True), "none"
     # In a coherent structure a better module never makes a worse system, so a module's beaten designs can go. That
     # needs one figure for each row, which a load curve does not give.
-    if search.space.weights is None and (designs := _merged(search, traded)) is not None:
+    if search.space.weights is None and (designs := _merged(search, traded, most)) is not None:
         return designs, "merging the undominated designs of modules"
     if search.clock.interrupt.is_set():
+        if not progress.wants_remains():
+            raise Stopped
         search.clock = Clock.apart(_SKETCH_SECONDS)
     with search.clock.running():
         return by_boxes(search, traded, 2 * most), f"optimizing at chosen budgets, by {search.method.name}"
 
 
-def _merged(search: DeepeningSearch, traded: int) -> Designs | None:
+def _merged(search: DeepeningSearch, traded: int, most: int) -> Designs | None:
     """None if the tables grow too large. Merging has nothing to show until it ends, so it gets half of the time."""
     space, problem = search.space, search.problem
-    merging = search.clock.allowing(_MERGE_WORK)
+    merging = search.clock.allowing(min(_MERGE_WORK, most * _WORK_FOR_A_POINT) if space.additive else _MERGE_WORK)
     merging.limit = search.clock.limit / 2
     try:
         with merging.running():

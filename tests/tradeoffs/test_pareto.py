@@ -1,6 +1,7 @@
 """Fronts, held to trying every design."""
 
 import threading
+from contextlib import nullcontext
 from random import Random
 from unittest import mock
 
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import given
 
 import redopt
+from redopt.runtime import progress
 from redopt.tradeoffs import pareto
 from tests.support import close, example, one_block, random_grid, random_problem, randoms
 
@@ -137,6 +139,25 @@ def test_a_stop_gives_the_points_so_far_with_a_true_guarantee():
         most = point["resources"]["cost"] + part.guarantee["cost"]
         near = [each["unreliability"] for each in part.points if each["resources"]["cost"] <= most]
         assert min(near) <= point["unreliability"] * (1 + 1e-11)
+
+
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_a_stop_while_merging_gives_a_sketch_only_where_it_is_wanted(is_wanted):
+    stop = threading.Event()
+
+    def listen(news):
+        if "Joining blocks" in news.text:
+            stop.set()
+
+    with redopt.watching(listen, stop), nullcontext() if is_wanted else progress.all_or_nothing():
+        part = redopt.pareto(example("fyffe"))
+    assert stop.is_set() and bool(part.points) == is_wanted and (is_wanted or not part.complete)
+
+
+def test_a_few_points_of_a_long_series_are_found_without_merging_it():
+    blocks = {f"b{i}": {"reliability": 0.9 + i / 2000, "uses": {"cost": 11 + i % 37}} for i in range(150)}
+    model = redopt.load({"blocks": blocks, "limits": {"cost": 15_000}})
+    assert redopt.pareto(model, max_points=5).method.startswith("optimizing at chosen budgets")
 
 
 def test_limits_that_nothing_meets_give_a_complete_front_of_no_points():

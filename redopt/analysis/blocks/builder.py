@@ -103,8 +103,9 @@ class Builder:
         whole = of_units(used, counts)
         if type(whole) is Hot and sum(counts) == 1 and not spec.inner:
             return used[0]
-        may_be_missing = any(not isinstance(unit, Part) or np.any(unit.missing()) for unit in used)
-        if may_be_missing and not isinstance(whole, (Hot, LeftOut, Listed)):
+        if isinstance(whole, (Hot, LeftOut, Listed)):
+            return whole
+        if any(not isinstance(unit, Part) or np.any(unit.missing()) for unit in used):
             return StartFailure(self.work, whole, of_units)
         return whole
 

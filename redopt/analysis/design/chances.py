@@ -60,6 +60,8 @@ class BlockChances:
         return timed and bool(self._levels) and any(member.follows_load for member in spec.family())
 
     def _shaped(self, curve: Curve) -> Chances:
+        if not self.shape:  # the usual case, for which broadcasting would take longer than the figure did
+            return Chances(np.asarray(curve.p), np.asarray(curve.q))
         return Chances(np.broadcast_to(curve.p, self.shape), np.broadcast_to(curve.q, self.shape))
 
     def of(self, spec: Spec, design: Design) -> Chances:

@@ -90,9 +90,13 @@ class Merger:
 
     def _paired(self, members: Sequence[int], in_series: bool, most_pairs: float, most_rows: float) -> Table:
         table, least = self.tables[members[0]], self._least[members[0]]
+        rows_left = sum(len(self.tables[member].q) for member in members[1:])
         for done, member in enumerate(members[1:], 2):
-            pairs = len(table.q) * len(self.tables[member].q)
+            pairs, rows_left = len(table.q) * len(self.tables[member].q), rows_left - len(self.tables[member].q)
             if pairs > most_pairs or len(table.q) > most_rows or table.genes.size > _MOST_GENES:
+                raise TooLarge
+            # A table seldom shrinks, so what cannot end within the allowance is given up at once.
+            if len(table.q) * rows_left > max(self._clock.work, _TIMED_PAIRS):
                 raise TooLarge
             if pairs > _TIMED_PAIRS:
                 if self._clock.is_out(pairs):

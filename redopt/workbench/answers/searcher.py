@@ -11,7 +11,7 @@ from redopt.model.errors import ModelError
 from redopt.model.model import Model
 from redopt.reporting.page.study import Scope, Study
 from redopt.runtime.clock import Clock, Stopped
-from redopt.runtime.progress import Progress
+from redopt.runtime.progress import Progress, all_or_nothing
 from redopt.tradeoffs.front import Front
 from redopt.workbench.answers.answer import Answer, answer_of
 from redopt.workbench.answers.front import FrontRequest, front_picture
@@ -127,7 +127,8 @@ class Searcher:
             if job.stop.wait(_PAUSE_BEFORE_FRONT):
                 break
             try:
-                front = request.find(seconds)
+                with all_or_nothing():
+                    front = request.find(seconds)
             except (ModelError, Stopped):
                 break
             if job.stop.is_set():
