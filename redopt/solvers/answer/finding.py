@@ -1,6 +1,7 @@
 """What a search found for the user's problem, in the user's terms: a design, not rows; amounts, not ticks."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,7 +67,10 @@ def find(problem: Problem, method: Method, clock: Clock, steps: bool, brief: boo
 
 
 def fits_limits(problem: Problem, design: Design) -> bool:
-    used = resources_used(problem.system, design, problem.system.installed())
+    return are_within_limits(problem, resources_used(problem.system, design, problem.system.installed()))
+
+
+def are_within_limits(problem: Problem, used: Mapping[str, float]) -> bool:
     return all(used[name] <= limit * (1 + TIE) for name, limit in problem.limits.items())
 
 

@@ -11,12 +11,12 @@ from redopt.analysis.design.measures import KEYS, Figures, figures_of, gains, wi
 from redopt.analysis.uncertainty.expectation import expected_failure, point_failure
 from redopt.model.enums import Measure, Status
 from redopt.model.errors import ModelError
-from redopt.model.system import Choice, Design, design_to_dict
+from redopt.model.system import Choice, Design, design_to_dict, resources_used
 from redopt.runtime.clock import Clock, Stopped
 from redopt.runtime.collector import no_collecting
-from redopt.solvers.answer.finding import Finding, fits_limits
+from redopt.solvers.answer.finding import Finding, are_within_limits
 from redopt.solvers.answer.optimum import Optimum
-from redopt.solvers.money.remarks import added_resources, money_of
+from redopt.solvers.money.remarks import money_of, own_resources
 from redopt.solvers.news import relative_gap
 from redopt.solvers.problem import NEGLIGIBLE, Problem, risk_of
 from redopt.solvers.search import COARSE_GRID
@@ -61,7 +61,8 @@ def _verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -
     if problem.measure == Measure.MTTF and not math.isclose(risk, found.risk, rel_tol=tolerance):
         found, agrees = replace(found, proven=False, bound=None), True
         notes.append(COARSE_GRID)
-    if not agrees or not fits_limits(problem, design) or risk > problem.question.max_risk * (1 + tolerance):
+    used = resources_used(system, design, system.installed())
+    if not agrees or not are_within_limits(problem, used) or risk > problem.question.max_risk * (1 + tolerance):
         raise RuntimeError("the solver's design failed its independent check; please report this model")
     if any(spec.keep_installed for spec in system.top):
         notes.append("Gains compare with the installed plant, and resources count only what is added to it.")
@@ -70,7 +71,7 @@ def _verified(result: Optimum, problem: Problem, found: Finding, clock: Clock) -
         result,
         status=Status.OPTIMAL if found.proven else Status.FEASIBLE,
         design=design_to_dict(system, design),
-        resources=added_resources(problem, design),
+        resources=own_resources(problem, used),
         gains=None if baseline is None else gains(figures, baseline),
         baseline=baseline,
         costs=money.costs,

@@ -49,10 +49,12 @@ def money_of(problem: Problem, design: Design, figures: Mapping[str, object], no
 
 def added_resources(problem: Problem, design: Design) -> dict[str, float]:
     """What a design uses beyond the plant that is kept, of the model's own resources."""
-    resources = resources_used(problem.system, design, problem.system.installed())
-    if problem.in_money:
-        del resources[TOTAL_COST]
-    return resources
+    return own_resources(problem, resources_used(problem.system, design, problem.system.installed()))
+
+
+def own_resources(problem: Problem, used: Mapping[str, float]) -> dict[str, float]:
+    """Without the one that a search in money adds."""
+    return {name: amount for name, amount in used.items() if not (problem.in_money and name == TOTAL_COST)}
 
 
 def _costs(problem: Problem, design: Design, figures: Mapping[str, object]) -> Costs:
