@@ -26,7 +26,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]  # Numba is not type-che
 
 
 def register_helper(helper: Function, counts_references: bool) -> None:
-    """Let compiled functions call this one. It must count references to arrays if it makes any."""
+    """Let compiled functions call this one. It must count references to arrays if it makes or returns any."""
     # Once inlined, most counting of references to its arrays falls away. That costs more than a helper's own work.
     options: dict[str, object] = {"error_model": "numpy", "forceinline": True}
     # Numba has no public way to stop the rest. Should it drop this one, the loops are slower but still right.

@@ -19,7 +19,7 @@ class Kernel(Generic[P, R]):
     """A plain function in the subset that Numba takes. Its `helpers` must be in its file, for the cache's sake.
 
     `patience` is how many steps of work may run as plain Python, over all calls, before the function is compiled.
-    Helpers that make no array need not count references to arrays; `counts_references` says whether they do.
+    `counts_references` may be false, which is faster, if no helper makes or returns an array.
     """
 
     cache_is_warm = False  # the last kernel to be loaded came from Numba's cache
