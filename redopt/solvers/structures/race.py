@@ -47,6 +47,8 @@ def _is_turn_of_cuts(jensen: JensenSearch, cuts: CutSearch, record: Record) -> b
 
 def _distance(floor: float, record: Record) -> float:
     """From a floor to the end of the search."""
+    if record.is_done:
+        return 0.0
     if record.cost != NO_COST:
         return record.enough - floor
     return math.log(record.enough / floor) if floor > 0 else math.inf
