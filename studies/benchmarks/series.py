@@ -5,6 +5,7 @@ import math
 import multiprocessing
 from itertools import product
 from statistics import geometric_mean
+from types import SimpleNamespace
 
 import numpy as np
 from common import peak_megabytes, timed, versions
@@ -28,7 +29,10 @@ def pruned(model, risk):
     whole = knapsack_of(
         DeepeningSearch(problem, choose(problem, "dp", None), problem.question.limits, Clock()).space, problem.question
     )
-    return whole.only(undominated_rows(whole, np.flatnonzero(whole.cost <= risk)))
+    kept = whole.only(undominated_rows(whole, np.flatnonzero(whole.cost <= risk)))
+    # Plain arrays, which can be sent to another process.
+    names = ("cost", "use", "limits", "starts", "sizes", "block_of")
+    return SimpleNamespace(**{name: getattr(kept, name) for name in names})
 
 
 def highs(tables, risk, cap):
