@@ -1,5 +1,6 @@
 """The changes, their cost and worth, and the risk that is left, held against plain enumeration."""
 
+import dataclasses
 import math
 import re
 
@@ -131,3 +132,9 @@ def test_an_installed_system_is_told_by_its_most_telling_figure_first():
     summary = assessment(redopt.analyze(model), Context.of(model))
     assert summary.headline == "Downtime is 87.6 hours a year."
     assert summary.sentences[0] == f"The chance of failure within 100 h is {-100 * math.expm1(-100 / 990):.3g}%."
+
+
+def test_a_bound_of_zero_is_said_to_be_no_bound():
+    best = redopt.optimize(redopt.load({"blocks": {"pump": {"reliability": 0.9}}}), limits={"units": 2})
+    text = str(dataclasses.replace(best, status="feasible", bound=0.0, gap=1.0))
+    assert "no bound was proven" in text and "below 0" not in text

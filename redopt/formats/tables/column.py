@@ -170,6 +170,8 @@ class Column:
         return int(value) if self.meaning in _COUNTS and isinstance(value, float) else value
 
     def _number(self, cell: Cell) -> float:
+        if isinstance(cell, float) and self.scale == 1:  # a workbook's own number needs no reading
+            return cell
         found = self.figures.get(cell) or figure_with_unit(cell)
         if found is None:
             raise ModelError(f"{checks.shown(cell)} is not a number")

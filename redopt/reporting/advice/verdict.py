@@ -41,6 +41,8 @@ def verdict(best: Optimum, context: Context) -> str:
 
 def bound(best: Optimum, context: Context) -> str:
     """What is proven of all designs, where this one is not proven best."""
+    if best.bound == 0:
+        return "no bound was proven, so a far better design may exist"
     if best.minimize is not None:
         proven = f"{context.name(best.minimize)} below {context.amount(best.minimize, best.bound, 6)}"
     elif best.measure == Measure.MTTF:

@@ -55,7 +55,7 @@ def _proof(best: Optimum, study: Study) -> str:
     if best.status != Status.FEASIBLE:
         return best.reason or ""
     text = "A better design may exist."
-    if best.bound is None:
+    if not best.bound:  # a bound of 0 says nothing
         return text
     terms = study.terms
     if best.minimize is not None or terms is None or not terms.is_downtime:
