@@ -122,12 +122,11 @@ class Record(Keyed):
     """Many optional keys, of which only those given are stored: a model may hold 100,000 blocks of 40 keys."""
 
     def __init__(self, **given: object) -> None:
-        declared, stored = self.KEYS, vars(self)
         for name, value in given.items():
-            if name not in declared:
-                raise TypeError(f"{type(self).__name__}: {unknown_key(name, declared).cause}")
+            if name not in self.KEYS:
+                raise TypeError(f"{type(self).__name__}: {unknown_key(name, self.KEYS).cause}")
             if value is not None:
-                stored[name] = checks.at(name, declared[name].kind.check, value)
+                self._settle(name, checks.at(name, self.KEYS[name].kind.check, value))
         self._check_together(given)
 
     def _check_together(self, given: Mapping[str, object]) -> None:

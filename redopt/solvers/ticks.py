@@ -41,8 +41,7 @@ class Tick(NamedTuple):
 def tick_for(system: System, resource: str, limits: Mapping[str, float]) -> Tick:
     """The largest tick that makes every amount whole; failing that, the best one for what the limits can afford."""
     limit = limits.get(resource, math.inf)
-    every = _distinct(() if resource == "units" else _amounts(system.options(), resource))
-    if not len(every):
+    if resource == "units" or not len(every := _distinct(_amounts(system.options(), resource))):
         return Tick(1.0, exact=True, rough=False)
     per_unit = _whole_at(every, _most_decimals(system, every, limit))
     if per_unit is not None:
@@ -73,8 +72,10 @@ def _amounts(options: Iterable[Option], resource: str) -> list[float]:
     found: list[float] = []
     for option in options:
         for amount in (option.uses.get(resource), option.uses_running.get(resource)):
-            if amount:
-                found += amount if isinstance(amount, tuple) else [amount]
+            if isinstance(amount, tuple):
+                found += amount
+            elif amount:
+                found.append(amount)
     return found
 
 

@@ -118,11 +118,8 @@ class Worksheet:
         cells, styles = row.cells, self._book.styles
         for letters, style, kind, value, text in found:
             self._column = column = _column_index(letters)
-            is_plain = value and (style or "0") not in styles
-            if is_plain and kind in ("", "n"):
+            if value and kind in ("", "n") and (style or "0") not in styles:
                 cell: Cell = float(value)
-            elif is_plain and kind == "s":
-                cell = self._book.strings[int(value)]
             else:
                 cell = self._value(value or text, kind or "n", style or "0")
             if column == len(cells) and cell != "":

@@ -4,6 +4,7 @@ Q is linear in each block's q. So one pass up the diagram, and one down it, can 
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from redopt.model.arrays import Floats, Indices
 from redopt.runtime.clock import Clock
 from redopt.runtime.kernel import Kernel
 from redopt.solvers.structures.diagram import FAILS, WORKS, Diagram, Rows
-from redopt.solvers.structures.packed import PackedProblem
 from redopt.solvers.structures.record import NO_COST, Record
 
 # No one setting suits all models, so runs take these in turn: the first heat, and the fine for being off a limit.
@@ -65,7 +65,7 @@ class _Wanderer(NamedTuple):
 
 
 def _pass_up(land: _Landscape, design: _Wanderer) -> float:
-    """Returns Q, and makes ready for the way down."""
+    """Returns Q, and makes ready for the way down. A kernel cannot share `diagram`'s pass: see `Kernel`."""
     diagram, rows, below = land.diagram, land.rows, design.below
     below[WORKS], below[FAILS] = 0.0, 1.0
     for node in range(2, len(diagram)):
@@ -136,7 +136,16 @@ class Annealing:
     def __init__(self, record: Record, clock: Clock) -> None:
         self._record, self._problem, self._clock = record, record.problem, clock
         self._sweep_work = 8 * len(self._problem.diagram) + 30 * self._problem.rows.use.size
+        self._spare = np.maximum(self._problem.spare_use, 1)
         self.work, self._runs = 0.0, 0
+
+    @cached_property
+    def _landscape(self) -> _Landscape:
+        problem = self._problem
+        nodes = 2 + np.argsort(problem.diagram[2:, 0], kind="stable")
+        nodes_from = np.searchsorted(problem.diagram[nodes, 0], np.arange(problem.count + 1))
+        rows = problem.rows._replace(use=problem.rows.use / self._spare)
+        return _Landscape(problem.diagram, nodes, nodes_from, rows, 0.5 / self._spare, self._record.cost)
 
     @property
     def next_work(self) -> float:
@@ -149,7 +158,7 @@ class Annealing:
     def step(self) -> None:
         """One run, from the best design."""
         record, problem, work = self._record, self._problem, self.next_work
-        goal, spare = record.goal(), np.maximum(problem.spare_use, 1)
+        goal, spare = record.goal(), self._spare
         start = problem.rows.starts[:-1] if record.best is None else record.best
         # Half a tick keeps a design that just meets a limit inside it, whatever the rounding.
         excess = (problem.used(start) - goal.limits - 0.5) / spare
@@ -158,14 +167,7 @@ class Annealing:
         heat, fine = _SETTINGS[self._runs % len(_SETTINGS)]
         heats = np.geomspace(heat, _COOLING * heat, math.ceil(work / self._sweep_work))
         noise, best = np.random.default_rng(self._runs).gumbel(size=_DRAWS), start.copy()
-        _ANNEAL(_landscape(problem, spare, record.cost), design, -math.expm1(-record.to_beat), fine, heats, noise, best)
+        _ANNEAL(self._landscape, design, -math.expm1(-record.to_beat), fine, heats, noise, best)
         record.offer(best)
         self.work, self._runs = self.work + work, self._runs + 1
         self._clock.is_out(work)
-
-
-def _landscape(problem: PackedProblem, spare: Floats, cost: int) -> _Landscape:
-    nodes = 2 + np.argsort(problem.diagram[2:, 0], kind="stable")
-    nodes_from = np.searchsorted(problem.diagram[nodes, 0], np.arange(problem.count + 1))
-    rows = problem.rows._replace(use=problem.rows.use / spare)
-    return _Landscape(problem.diagram, nodes, nodes_from, rows, 0.5 / spare, cost)
