@@ -12,6 +12,7 @@ import redopt
 from redopt.runtime.clock import Clock
 from redopt.solvers.methods.steps import Steps
 from redopt.solvers.posing import pose
+from redopt.solvers.problem import CERTAIN_FAILURE
 from redopt.solvers.structures import annealing, method
 from redopt.solvers.structures.cuts import round as rounds
 from redopt.solvers.structures.cuts.levels import Levels
@@ -118,6 +119,24 @@ def test_each_round_keeps_the_best_design_between_its_floor_and_its_value(tuning
                 assert not is_proven or value == close(best)
 
 
+@settings(max_examples=25)
+@given(randoms)
+def test_the_sum_over_cuts_is_never_above_the_risk_of_a_design(rng):
+    _, packed = Case(rng).packed()
+    live = np.array([rng.random() < 0.7 for _ in packed.rows.q])
+    live[[rng.randrange(*ends) for ends in zip(packed.rows.starts, packed.rows.starts[1:], strict=False)]] = True
+    levels, cuts = Levels(packed, live, live), CutList(packed.diagram, packed.count)
+    if not len(levels.blocks):
+        return
+    reference = packed.rows.q[rng.choice([levels.best_rows, levels.worst_rows])]
+    cuts.add_heavy(reference, 0.0, 1000)
+    terms = terms_of(packed, cuts, levels, reference, 1.0, 0.0, rng.choice([2, 1000]))
+    for _ in range(60):
+        rows = np.array([rng.randrange(*ends) for ends in zip(levels.rows_from, levels.rows_from[1:], strict=False)])
+        total = terms.constant + terms.own[rows].sum() + terms.weights(levels.q[rows]).sum()
+        assert min(total, CERTAIN_FAILURE) <= packed.risk(levels.design(rows)) * (1 + 1e-12)
+
+
 def sums_and_risks(packed, live, reference, scale, most=1000):
     """For every design from the live rows whose risk is under the scale, as shares of it."""
     levels, cuts = Levels(packed, live, live), CutList(packed.diagram, packed.count)
@@ -144,8 +163,8 @@ def test_the_sum_over_cuts_is_never_above_the_risk_of_a_wanted_design(rng):
     assert (sums <= risks * (1 + 1e-12) + 1e-14).all()
 
 
-def optional_mesh(ends, q, budget, most=2):
-    part = {"failure_probability": q, "uses": {"cost": 1}, "min_units": 0, "max_units": most}
+def optional_mesh(ends, q, budget):
+    part = {"failure_probability": q, "uses": {"cost": 1}, "min_units": 0, "max_units": 1}
     links = [[*pair, f"link{number}"] for number, pair in enumerate(ends)]
     blocks = {link[2]: part for link in links}
     return redopt.load(
@@ -161,7 +180,7 @@ def packed_whole(model, **goal):
 
 @pytest.mark.parametrize("q", [0.03, 1e-3, 1e-9])
 def test_the_sum_stays_close_to_the_risk_where_every_link_may_be_left_out(q):
-    _, packed = packed_whole(optional_mesh(combinations(range(5), 2), q, 10, most=1))
+    _, packed = packed_whole(optional_mesh(combinations(range(5), 2), q, 10))
     live = np.ones(len(packed.rows.q), bool)
     sums, risks = sums_and_risks(packed, live, np.full(10, q), 4.2 * q)
     assert len(risks) == 728  # all connected graphs on five nodes
@@ -170,14 +189,14 @@ def test_the_sum_stays_close_to_the_risk_where_every_link_may_be_left_out(q):
 
 
 def test_a_network_of_fifteen_optional_links_is_designed_in_few_rounds():
-    problem, packed = packed_whole(optional_mesh(combinations(range(6), 2), 1e-3, 6, most=1))
+    problem, packed = packed_whole(optional_mesh(combinations(range(6), 2), 1e-3, 6))
     record = Record(packed, problem.question)
     record.offer(packed.greedy(record.goal().limits))
     search = CutSearch(record, Clock(), CutMemory(packed, problem.ticks))
     while not record.is_done and search.rounds < 12:
         search.step()
     ring = 1 - 0.999**6 - 6 * 1e-3 * 0.999**5
-    assert problem.as_shown(record.value) == pytest.approx(ring, rel=1e-9) and record.floor > 0.9 * record.value
+    assert problem.as_shown(record.value) == close(ring, 1e-9) and record.floor > 0.9 * record.value
 
 
 @settings(max_examples=15)
